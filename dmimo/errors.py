@@ -1,0 +1,31 @@
+"""The ways in which a call can go wrong, kept apart so that a failure never passes for a result."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A parameter, file or argument cannot be used. The message names the cause; commands exit 2."""
+
+
+class InputWarning(UserWarning):
+    """The input was usable, but perhaps not what its author meant."""
+
+
+class RunError(RuntimeError):
+    """Valid work could not be finished: a notebook raised, or the disk is full. Commands exit 1."""
+
+
+class SolverError(RunError):
+    """A solver broke down. This says nothing about whether the targets can be met."""
+
+
+def unknown_name(kind: str, name: object, valid: Iterable[str]) -> InputError:
+    """An error for a misspelt name, which offers the nearest valid one and lists them all if they are few."""
+    names = list(valid)
+    message = f"unknown {kind} {name!r}."
+    if nearest := get_close_matches(str(name).lower(), names, n=1, cutoff=0.4):
+        message += f" Did you mean {nearest[0]!r}?"
+    if len(names) <= 20:
+        message += f" Choose from: {', '.join(names)}."
+    return InputError(message)
