@@ -1,0 +1,123 @@
+"""The one evaluator. It scores every answer of every solver, and checks it against (15)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dmimo.model.arrays import Bools, Floats, Links, as_binary, as_floats, require
+from dmimo.model.channel import Channel, prepare_channel
+from dmimo.model.lsfd import serving_sinr
+from dmimo.model.network import Network, fit_parameters
+from dmimo.model.power import energy_efficiency, power_by_component
+from dmimo.model.sinr import spectral_efficiency
+from dmimo.model.solution import Score, Solution, Status
+from dmimo.parameters import Parameters
+
+TOLERANCE = 1e-6  # by which a constraint of (15) may be missed
+
+
+def evaluate(
+    network: Network,
+    parameters: Parameters,
+    *,
+    eta: ArrayLike,
+    association: ArrayLike,
+    active: ArrayLike | None = None,
+    pilots: ArrayLike | None = None,
+    strong: ArrayLike | None = None,
+) -> Solution:
+    """Score decisions that were made elsewhere, and name each constraint of (15) that they break.
+
+    Args:
+        eta: (T,) power coefficients in [0, 1].
+        association: (M, T) zeros and ones. A fractional association is refused.
+        active: (M,) which APs are on; by default those that serve somebody.
+        pilots: (T,) pilots, in place of the network's or the parameters' choice.
+        strong: (M, T) zero-forcing groups, likewise.
+    """
+    parameters = fit_parameters(network, parameters)
+    if pilots is not None:
+        network = replace(network, pilots=pilots)  # type: ignore[arg-type]
+    if strong is not None:
+        network = replace(network, strong=strong)  # type: ignore[arg-type]
+    links = as_binary("association", association, network.gain_db.shape, "AP by user")
+    awake = links.any(axis=1) if active is None else as_binary("active", active, (network.aps,), "one for each AP")
+    powers = checked_eta(eta, network.users)
+    return judge(network, prepare_channel(network, parameters), parameters, powers, links, awake)
+
+
+def checked_eta(eta: ArrayLike, users: int) -> Floats:
+    """(T,) power coefficients, with a solver's round-off clipped away."""
+    powers = as_floats("eta", eta, (users,), "one for each user")
+    require("eta", powers, (powers >= -TOLERANCE) & (powers <= 1 + TOLERANCE), "between 0 and 1, by (15f)")
+    return powers.clip(0, 1)
+
+
+def judge(
+    network: Network, channel: Channel, parameters: Parameters, eta: Floats, association: Bools, active: Bools
+) -> Solution:
+    """:func:`evaluate` for decisions that are known to be well formed."""
+    merit = score(serving_sinr(channel, eta, association), eta, association, active, parameters)
+    violations = (
+        *_missed_targets(merit, network, parameters),
+        *_broken_rules(association, active, network, parameters),
+    )
+    return Solution(
+        **vars(merit),
+        status=Status.TARGETS_MISSED if violations else Status.FEASIBLE,
+        violations=violations,
+        eta=eta,
+        association=association,
+        active=active,
+        pilots=channel.pilots,
+        strong=channel.strong,
+    )
+
+
+def score(sinr: Floats, eta: Floats, association: Links, active: Links, parameters: Parameters) -> Score:
+    """SE, watts and EE of decisions, binary or relaxed, that give each user the SINR ``sinr``."""
+    se = spectral_efficiency(sinr, parameters)
+    sum_se = float(se.sum())
+    power_w = power_by_component(eta, association, active, sum_se, parameters)
+    ee = energy_efficiency(sum_se, sum(power_w.values()), parameters)
+    meets_sum = sum_se >= parameters.sum_se_target - TOLERANCE
+    share_short = float(np.mean(se < parameters.user_se_target - TOLERANCE))
+    return Score(
+        ee_mbit_per_joule=ee,
+        ee_scored=ee if meets_sum and share_short <= parameters.outage_share else 0.0,
+        sum_se=sum_se,
+        se=se,
+        power_w=power_w,
+        meets_targets=meets_sum and share_short == 0,
+    )
+
+
+def _missed_targets(merit: Score, network: Network, parameters: Parameters) -> Iterator[str]:
+    if merit.sum_se < parameters.sum_se_target - TOLERANCE:
+        yield (
+            f"(15g) the sum SE is {merit.sum_se:.6g} bit/s/Hz, "
+            f"{parameters.sum_se_target - merit.sum_se:.3g} below sum_se_target = {parameters.sum_se_target:g}"
+        )
+    if (short := merit.se < parameters.user_se_target - TOLERANCE).any():
+        reached = [f"{name} ({se:.4g})" for name, se in zip(network.user_names, merit.se, strict=True)]
+        yield f"(15h) SE below user_se_target = {parameters.user_se_target:g} bit/s/Hz: {_listed(reached, short)}"
+
+
+def _broken_rules(association: Bools, active: Bools, network: Network, parameters: Parameters) -> Iterator[str]:
+    load = association.sum(axis=1)
+    if (asleep := (load > 0) & ~active).any():
+        yield f"(15d) asleep, yet serving users: {_listed(network.ap_names, asleep)}"
+    if (idle := (load == 0) & active).any() and not parameters.idle_aps:
+        yield f"(15e) on, yet serving nobody: {_listed(network.ap_names, idle)}"
+    if (unserved := ~association.any(axis=0)).any():
+        yield f"(15i) served by no AP: {_listed(network.user_names, unserved)}"
+    if (crowded := load > parameters.max_users_per_ap).any():
+        loads = [f"{name} ({users})" for name, users in zip(network.ap_names, load, strict=True)]
+        yield f"(15j) more users than max_users_per_ap = {parameters.max_users_per_ap}: {_listed(loads, crowded)}"
+
+
+def _listed(names: Sequence[str], chosen: Links, most: int = 8) -> str:
+    picked = [names[index] for index in np.flatnonzero(chosen)]
+    return ", ".join(picked[:most]) + (f" and {len(picked) - most} more" if len(picked) > most else "")

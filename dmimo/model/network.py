@@ -1,0 +1,128 @@
+"""A network: who hears whom how well, and whatever else its author chose to fix."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dmimo.errors import InputError
+from dmimo.model.arrays import Bools, Floats, Ints, as_binary, as_floats, require
+from dmimo.parameters import MAX_APS, MAX_USERS, Parameters
+
+NO_PATH_DB = -300.0  # stands for a gain of zero, and keeps every later quotient finite
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Network:
+    """Path gains between M access points (APs) and T users. The arrays are read-only copies.
+
+    Args:
+        gain_db: (M, T) path gain in dB: negative, and not divided by the noise. ``-inf`` means no path.
+        ap_xy: (M, 2) positions [m], used for pictures alone.
+        user_xy: (T, 2) positions [m].
+        ap_names: M names; by default ``AP 0``, ``AP 1``, …
+        user_names: T names; by default ``user 0``, ``user 1``, …
+        pilots: (T,) pilot of each user, from 0. If absent, the parameters' rule assigns them.
+        strong: (M, T) the users whom each AP zero-forces; all who share a pilot with them count too.
+            If absent, the parameters' rule chooses them.
+        wrap_m: side of the square [m], if the positions lie on one whose edges wrap around.
+    """
+
+    gain_db: Floats
+    ap_xy: Floats | None
+    user_xy: Floats | None
+    ap_names: tuple[str, ...]
+    user_names: tuple[str, ...]
+    pilots: Ints | None
+    strong: Bools | None
+    wrap_m: float | None
+
+    def __init__(
+        self,
+        gain_db: ArrayLike,
+        *,
+        ap_xy: ArrayLike | None = None,
+        user_xy: ArrayLike | None = None,
+        ap_names: Sequence[str] | None = None,
+        user_names: Sequence[str] | None = None,
+        pilots: ArrayLike | None = None,
+        strong: ArrayLike | None = None,
+        wrap_m: float | None = None,
+    ) -> None:
+        gains = _checked_gains(gain_db)
+        aps, users = gains.shape
+        fields = {
+            "gain_db": gains,
+            "ap_xy": _checked_positions("ap_xy", ap_xy, aps),
+            "user_xy": _checked_positions("user_xy", user_xy, users),
+            "ap_names": _checked_names("ap_names", ap_names, aps, "AP"),
+            "user_names": _checked_names("user_names", user_names, users, "user"),
+            "pilots": None if pilots is None else _checked_pilots(pilots, users),
+            "strong": None if strong is None else as_binary("strong", strong, (aps, users), "AP by user"),
+            "wrap_m": wrap_m,
+        }
+        for name, value in fields.items():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+            object.__setattr__(self, name, value)
+
+    def __repr__(self) -> str:
+        return f"Network({self.aps} APs, {self.users} users)"
+
+    @property
+    def aps(self) -> int:
+        """The number of APs, M."""
+        return self.gain_db.shape[0]
+
+    @property
+    def users(self) -> int:
+        """The number of users, T."""
+        return self.gain_db.shape[1]
+
+    @property
+    def gain(self) -> Floats:
+        r"""(M, T) linear path gains :math:`\beta_{mt}`."""
+        return np.exp(self.gain_db * (np.log(10) / 10))
+
+
+def fit_parameters(network: Network, parameters: Parameters) -> Parameters:
+    """``parameters`` with the network's own numbers of APs and users."""
+    if (parameters.aps, parameters.users) == (network.aps, network.users):
+        return parameters
+    return parameters.replace(aps=network.aps, users=network.users)
+
+
+def _checked_gains(gain_db: ArrayLike) -> Floats:
+    gains = as_floats("gain_db", gain_db)
+    if gains.ndim != 2 or gains.size == 0:
+        raise InputError(f"gain_db must be a matrix, AP by user, but has shape {gains.shape}.")
+    if gains.shape[0] > MAX_APS or gains.shape[1] > MAX_USERS:
+        raise InputError(
+            f"gain_db has {gains.shape[0]} APs and {gains.shape[1]} users; the limits are {MAX_APS} and {MAX_USERS}."
+        )
+    require("gain_db", gains, gains <= 0, "a path gain in dB, which is negative")
+    return np.maximum(gains, NO_PATH_DB)
+
+
+def _checked_positions(name: str, xy: ArrayLike | None, count: int) -> Floats | None:
+    if xy is None:
+        return None
+    positions = as_floats(name, xy, (count, 2), "x and y in metres")
+    require(name, positions, np.isfinite(positions), "finite")
+    return positions
+
+
+def _checked_names(field: str, names: Sequence[str] | None, count: int, kind: str) -> tuple[str, ...]:
+    if names is None:
+        return tuple(f"{kind} {index}" for index in range(count))
+    if isinstance(names, str) or len(names) != count:
+        raise InputError(f"{field} must list {count} names, one for each {kind}.")
+    return tuple(str(name) for name in names)
+
+
+def _checked_pilots(pilots: ArrayLike, users: int) -> Ints:
+    indices = as_floats("pilots", pilots, (users,), "one for each user")
+    is_index = (indices >= 0) & (indices <= MAX_USERS) & (indices == np.round(indices))
+    require("pilots", indices, is_index, f"a whole number from 0 to {MAX_USERS}")
+    return indices.astype(np.int64)

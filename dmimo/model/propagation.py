@@ -1,0 +1,70 @@
+"""From positions to path gains: three-slope path loss and log-normal shadowing (Section V; Ngo et al. 2017)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dmimo.model.arrays import Floats, as_floats
+from dmimo.model.geometry import distances_m, offsets_m
+from dmimo.model.network import Network
+from dmimo.model.streams import Quantity, random_stream
+from dmimo.parameters import Parameters
+
+
+def path_gain_db(distance_m: ArrayLike, parameters: Parameters) -> Floats:
+    r"""Path gain [dB] without shadowing. With distances in km,
+
+    .. math:: -L - 15 \log_{10} \max(d, d_1) - 20 \log_{10} \max(d, d_0),
+
+    so the path-loss exponent is 0 within :math:`d_0`, 2 up to :math:`d_1` and 3.5 beyond.
+    """
+    beyond_far_km = np.maximum(distance_m, parameters.far_breakpoint_m) / 1000
+    beyond_near_km = np.maximum(distance_m, parameters.near_breakpoint_m) / 1000
+    return -parameters.path_loss_db - 15 * np.log10(beyond_far_km) - 20 * np.log10(beyond_near_km)
+
+
+def draw_network(parameters: Parameters) -> Network:
+    """Drop ``parameters.drop`` of ``parameters.seed``: APs and users placed uniformly on the wrapped square.
+
+    A network with fewer APs or users is the top left corner of a larger one.
+    """
+    half_m = parameters.side_m / 2
+    ap_xy = random_stream(parameters, Quantity.AP_POSITIONS).uniform(-half_m, half_m, (parameters.aps, 2))
+    user_xy = random_stream(parameters, Quantity.USER_POSITIONS).uniform(-half_m, half_m, (parameters.users, 2))
+    return network_from_positions(ap_xy, user_xy, parameters, wrap_m=parameters.side_m)
+
+
+def network_from_positions(
+    ap_xy: ArrayLike, user_xy: ArrayLike, parameters: Parameters, *, wrap_m: float | None = None
+) -> Network:
+    """A network on given positions, (M, 2) and (T, 2) in metres, with the shadowing of the parameters' drop."""
+    aps, users = _positions("ap_xy", ap_xy), _positions("user_xy", user_xy)
+    distance_m = distances_m(aps, users, wrap_m)
+    shadowing_db = parameters.shadowing_db * _unit_shadowing(aps, users, parameters, wrap_m)
+    gain_db = path_gain_db(distance_m, parameters) + np.where(distance_m > parameters.far_breakpoint_m, shadowing_db, 0)
+    return Network(np.minimum(gain_db, 0), ap_xy=aps, user_xy=users, wrap_m=wrap_m)
+
+
+def _positions(name: str, xy: ArrayLike) -> Floats:
+    array = np.atleast_1d(as_floats(name, xy))
+    return as_floats(name, array, (len(array), 2), "x and y in metres")
+
+
+def _unit_shadowing(ap_xy: Floats, user_xy: Floats, parameters: Parameters, wrap_m: float | None) -> Floats:
+    """(M, T) standard normal values: one per link, or half from around the AP and half from around the user."""
+    if parameters.shadowing == "independent":
+        streams = (random_stream(parameters, Quantity.LINK_SHADOWING, user) for user in range(len(user_xy)))
+        return np.column_stack([stream.standard_normal(len(ap_xy)) for stream in streams])
+    at_aps = _correlated_field(ap_xy, parameters, Quantity.AP_SHADOWING, wrap_m)
+    at_users = _correlated_field(user_xy, parameters, Quantity.USER_SHADOWING, wrap_m)
+    return (at_aps[:, None] + at_users[None, :]) / np.sqrt(2)
+
+
+def _correlated_field(xy: Floats, parameters: Parameters, quantity: Quantity, wrap_m: float | None) -> Floats:
+    """Standard normal values at ``xy``, whose correlation halves with every ``decorrelation_m``."""
+    offset_m = offsets_m(xy, xy)
+    if wrap_m is not None:
+        # Chords of the torus, since wrapped distances need not give a valid covariance. They agree at short range.
+        offset_m = wrap_m / np.pi * np.sin(np.pi * offset_m / wrap_m)
+    correlation = 2 ** (-np.linalg.norm(offset_m, axis=-1) / parameters.decorrelation_m)
+    root = np.linalg.cholesky(correlation + 1e-9 * np.eye(len(xy)))  # the jitter admits points that coincide
+    return root @ random_stream(parameters, quantity).standard_normal(len(xy))
