@@ -1,0 +1,1 @@
+"""Many solves: sweeps, the result store, statistics, the paper's figures and claims, and benchmarks."""

@@ -1,0 +1,1 @@
+"""Users' files in, networks and decisions out, and back."""

@@ -1,0 +1,41 @@
+"""Associations made by rule: starting points, and the fixed association of two baselines."""
+
+import numpy as np
+
+from dmimo.model.arrays import Bools, Floats
+from dmimo.model.ranking import strongest_share
+
+
+def strongest_with_room(gain: Floats, max_users_per_ap: int) -> Bools:
+    """One link for each user, to its strongest AP that still has room. The strongest users choose first."""
+    return within_capacity(np.zeros(gain.shape, dtype=bool), gain, max_users_per_ap)
+
+
+def share_rule(gain: Floats, share: float, max_users_per_ap: int) -> Bools:
+    """The paper's fixed association: each user's fewest APs that hold ``share`` of its gain, within (15j)."""
+    return within_capacity(strongest_share(gain, share, axis=0), gain, max_users_per_ap)
+
+
+def within_capacity(association: Bools, gain: Floats, max_users_per_ap: int) -> Bools:
+    """The association changed as little as (15i) and (15j) demand.
+
+    An overloaded AP drops its weakest links, and a user's last link only when it has no others left to drop.
+    A user without a link then takes its strongest AP that has room, or that can make room.
+    """
+    links = association.copy()
+    for ap in np.flatnonzero(links.sum(axis=1) > max_users_per_ap):
+        users = np.flatnonzero(links[ap])
+        is_last = links[:, users].sum(axis=0) == 1
+        links[ap, users[np.lexsort((gain[ap, users], is_last))[: len(users) - max_users_per_ap]]] = False
+    load = links.sum(axis=1)
+    unserved = np.flatnonzero(~links.any(axis=0))
+    for user in unserved[np.argsort(-gain[:, unserved].max(axis=0), kind="stable")]:
+        if load.min() >= max_users_per_ap:  # every AP is full, so some user has a link to spare
+            spare = links & (links.sum(axis=0) > 1)
+            weakest = np.unravel_index(np.where(spare, gain, np.inf).argmin(), gain.shape)
+            links[weakest] = False
+            load[weakest[0]] -= 1
+        ap = np.where(load < max_users_per_ap, gain[:, user], -np.inf).argmax()
+        links[ap, user] = True
+        load[ap] += 1
+    return links

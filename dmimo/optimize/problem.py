@@ -1,0 +1,102 @@
+"""Problem (15) for one network and one scheme, and the answer that a solver gives to it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dmimo.model.arrays import Bools, Floats, Ints, Links
+from dmimo.model.channel import Channel, prepare_channel
+from dmimo.model.network import Network, fit_parameters
+from dmimo.model.power import PowerPrices, energy_efficiency, power_prices
+from dmimo.model.solution import Iterate, Relaxed, StopReason
+from dmimo.optimize.association import share_rule
+from dmimo.optimize.schemes import Scheme, get_scheme
+from dmimo.parameters import Parameters
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A network, its channel statistics, the parameters and the scheme's restrictions."""
+
+    network: Network
+    channel: Channel
+    parameters: Parameters
+    scheme: Scheme
+
+    @cached_property
+    def prices(self) -> PowerPrices:
+        """Watts for each decision."""
+        return power_prices(self.parameters)
+
+    @cached_property
+    def allowed(self) -> Bools:
+        """(M, T) the links that the scheme may use: all, or those of its fixed association."""
+        if self.scheme.association == "fixed":
+            return share_rule(self.channel.snr, self.parameters.serving_share, self.parameters.max_users_per_ap)
+        return np.ones(self.channel.snr.shape, dtype=bool)
+
+    @cached_property
+    def always_on(self) -> Bools:
+        """(M,) the APs that the scheme does not let sleep."""
+        return self.allowed.any(axis=1) & self.scheme.always_on
+
+    @cached_property
+    def must_serve(self) -> Bools:
+        """(M,) the APs that (15e) forces to serve somebody, because they cannot sleep."""
+        return self.always_on & (not self.parameters.idle_aps)
+
+    def active(self, association: Bools) -> Bools:
+        """(M,) the fewest APs that must be on for a binary association."""
+        return association.any(axis=1) | self.always_on
+
+    def power_w(self, eta: Floats, association: Links, active: Links) -> float:
+        """The denominator of (16): all power but that of decoding."""
+        prices = self.prices
+        varying_w = prices.ap_w * active.sum() + prices.link_w * association.sum() + prices.transmit_w * eta.sum()
+        return prices.fixed_w + float(varying_w)
+
+    def merit(self, se: Floats, eta: Floats, association: Links, active: Links) -> float:
+        """What the scheme maximises: (16a) in Mbit/J, or the sum SE less its ℓ1 term."""
+        if self.scheme.objective == "sum-se":
+            return float(se.sum() - self.parameters.link_penalty * association.sum())
+        return energy_efficiency(float(se.sum()), self.power_w(eta, association, active), self.parameters)
+
+    def penalty(self, se: Floats) -> float:
+        """Equation (28)."""
+        p = self.parameters
+        sum_shortfall, user_shortfall = max(0, p.sum_se_target - se.sum()), np.maximum(0, p.user_se_target - se).sum()
+        return float(p.sum_penalty * sum_shortfall + p.user_penalty * user_shortfall)
+
+    def objective(self, se: Floats, eta: Floats, association: Links, active: Links) -> float:
+        """The objective f of (27) where both quadratic transforms are tight: merit less penalty."""
+        return self.merit(se, eta, association, active) - self.penalty(se)
+
+
+def make_problem(network: Network, parameters: Parameters, *, scheme: str = "joint") -> Problem:
+    """Problem (15) on ``network``, restricted as the scheme of that name says."""
+    parameters = fit_parameters(network, parameters)
+    return Problem(network, prepare_channel(network, parameters), parameters, get_scheme(scheme))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Answer:
+    """A solver's binary decisions and its account of the work. It holds no EE: the evaluator scores it.
+
+    Attributes:
+        active: by default the APs that serve somebody or may not sleep.
+        pilots: only if the solver changed them; ``strong`` likewise.
+        thresholded: the answer of rounding alone, from a solver that rounds.
+    """
+
+    eta: Floats
+    association: Bools
+    active: Bools | None = None
+    pilots: Ints | None = None
+    strong: Bools | None = None
+    iterations: int = 0
+    stop_reason: StopReason = StopReason.GIVEN
+    ee_upper_bound: float | None = None
+    history: tuple[Iterate, ...] = ()
+    relaxed: Relaxed | None = None
+    thresholded: "Answer | None" = None

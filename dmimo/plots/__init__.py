@@ -1,0 +1,1 @@
+"""A table or a solution in, a Matplotlib figure out."""

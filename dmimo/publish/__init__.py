@@ -1,0 +1,1 @@
+"""Notebooks to papermill to Jupyter Book, and the course kit. Nothing else imports those tools."""
