@@ -1,0 +1,112 @@
+"""Options that several commands share, and their conversion into typed values."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from dmimo.errors import InputError
+from dmimo.files.inputs import check_input, naming, read_text, reading
+from dmimo.parameters import convert_value
+
+MAX_PARAMS_BYTES = 50_000
+
+SetOption = Annotated[
+    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter. Repeatable; the last wins.")
+]
+ParamsOption = Annotated[
+    Path | None, typer.Option("--params", metavar="FILE.yml", help="Parameters as 'name: value' lines. --set wins.")
+]
+VaryOption = Annotated[
+    list[str] | None, typer.Option("--vary", metavar="NAME=A,B,C", help="Values of a parameter to try. Repeatable.")
+]
+VariableOption = Annotated[
+    str | None, typer.Option("--variable", metavar="NAME", help="The variable, key or sheet that holds the gains.")
+]
+AxesOption = Annotated[
+    str | None, typer.Option("--axes", metavar="ap,user,drop", help="The order of the axes in the network file.")
+]
+UnitOption = Annotated[
+    str | None, typer.Option("--unit", metavar="db|linear|loss-db", help="The unit of the network file's numbers.")
+]
+OverNoiseOption = Annotated[
+    float | None,
+    typer.Option("--over-noise-dbm", metavar="DBM", help="The noise power by which the file's gains were divided."),
+]
+
+
+def read_settings(sets: Sequence[str] | None, params_file: Path | None = None) -> dict[str, Any]:
+    """The parameters that the user set, and no others, each with its type. ``Parameters(**settings)`` checks the rest."""
+    settings = {} if params_file is None else _read_params(params_file)
+    for name, value in _assignments("--set", sets, "users=20"):
+        settings[name] = _one_value(name, value)
+    return settings
+
+
+def read_vary(varies: Sequence[str] | None) -> dict[str, list[Any]]:
+    """The typed values of each ``--vary NAME=A,B,C``, in order and without repeats."""
+    axes: dict[str, list[Any]] = {}
+    for name, listed in _assignments("--vary", varies, "users=20,40"):
+        if name in axes:
+            raise InputError(f"--vary names {name} twice. List all its values at once.")
+        values = [value.strip(" '\"") for value in listed.strip("[]()").rstrip(", ").split(",")]
+        axes[name] = list(dict.fromkeys(convert_value(name, value) for value in values))
+    return axes
+
+
+def file_layout(
+    network: Path | None, variable: str | None, axes: str | None, unit: str | None, over_noise_dbm: float | None
+) -> dict[str, Any]:
+    """The options that describe a network file, as keywords for ``load_network`` and ``load_networks``."""
+    layout = {"variable": variable, "axes": axes, "unit": unit, "over_noise_dbm": over_noise_dbm}
+    given = [name for name, value in layout.items() if value is not None]
+    if given and network is None:
+        raise InputError(f"--{given[0].replace('_', '-')} describes a network file, but none was named.")
+    return layout
+
+
+def _assignments(option: str, texts: Sequence[str] | None, example: str) -> Iterator[tuple[str, str]]:
+    for text in texts or ():
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not name or not value:
+            raise InputError(f"{option} needs a name and a value, as in {option} {example}, but got {text!r}.")
+        yield name, value
+
+
+def _one_value(name: str, text: str) -> Any:
+    try:
+        return convert_value(name, text)
+    except InputError as error:
+        if "," not in text:
+            raise
+        raise InputError(f"{error} Decimals take a point, and several values need --vary {name}=A,B.") from None
+
+
+def _read_params(path: Path) -> dict[str, Any]:
+    """Values are taken as written, since YAML's own types misread ``20e6`` and ``010``."""
+    import yaml
+
+    file = check_input(path, max_bytes=MAX_PARAMS_BYTES)
+    with reading(file, "YAML"):
+        try:
+            text = read_text(file).replace("\t", " ").replace("\N{NO-BREAK SPACE}", " ")
+            root = yaml.compose(text, yaml.BaseLoader)
+        except yaml.MarkedYAMLError as error:
+            line = error.problem_mark.line + 1 if error.problem_mark else 1
+            raise InputError(f"{file}, line {line}: this is not valid YAML ({error.problem}).") from None
+    with naming(file):
+        if root is not None and not isinstance(root, yaml.MappingNode):
+            raise InputError("expected one 'name: value' on each line, such as 'users: 20'.")
+    settings: dict[str, Any] = {}
+    for key, node in root.value if root else ():
+        name = key.value.strip() if isinstance(key.value, str) else "?"
+        try:
+            if name in settings:
+                raise InputError(f"{name} is set twice.")
+            if not isinstance(node.value, str):
+                raise InputError(f"{name} must have one value. To try several, use --vary {name}=A,B.")
+            settings[name] = _one_value(name, "none" if node.value in ("", "~") else node.value)
+        except InputError as error:
+            raise InputError(f"{file}, line {key.start_mark.line + 1}: {error}") from None
+    return settings

@@ -1,0 +1,163 @@
+"""A table of text cells from delimited text or a workbook, as people really save them."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from dmimo.errors import InputError, unknown_name
+from dmimo.files.inputs import (
+    MAX_TEXT_BYTES,
+    FilePath,
+    check_input,
+    check_size,
+    check_unpacked_size,
+    read_text,
+    reading,
+)
+
+TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm")
+MAX_CELLS = 12 * 10**6
+
+_NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:[.,]\d+|\.)?|\.\d+)(?:e[-+]?\d+)?|inf|infinity|nan)", re.IGNORECASE | re.ASCII)
+_MINUS_SIGNS = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{NON-BREAKING HYPHEN}", "---")
+
+Row = tuple[int, list[str]]  # its number in the file, from 1, and its cells
+
+
+@dataclass(frozen=True)
+class Table:
+    """Equally long rows of trimmed cells, the header among them. Titles, notes, empty rows and columns are gone."""
+
+    file: Path
+    rows: list[list[str]]
+    row_numbers: list[int]
+    column_numbers: list[int]
+
+    def where(self, row: int, column: int) -> str:
+        """Where ``rows[row][column]`` is, as an editor counts: ``site.csv, row 4, column 2``."""
+        return f"{self.file}, row {self.row_numbers[row]}, column {self.column_numbers[column]}"
+
+
+def read_table(path: FilePath, *, sheet: str | None = None) -> Table:
+    """The one table in a file. ``sheet`` is needed where a workbook holds several."""
+    file = check_input(path, TABLE_ENDINGS, max_bytes=MAX_TEXT_BYTES)
+    with reading(file, "a table"):
+        rows = _sheet_rows(file, sheet) if file.suffix.lower().startswith(".xls") else _text_rows(read_text(file))
+        if not rows:
+            raise InputError("the file holds no table.")
+        rows = _without_notes(rows)
+        columns = sorted({column for _, cells in rows for column, cell in enumerate(cells) if cell})
+        check_size("the table", len(rows) * len(columns), MAX_CELLS, "cells")
+    grid = [[cells[column] if column < len(cells) else "" for column in columns] for _, cells in rows]
+    return Table(file, grid, [number for number, _ in rows], [column + 1 for column in columns])
+
+
+def as_number(cell: str) -> float | None:
+    """The number in a cell, with a decimal point or comma; ``None`` if it holds anything else."""
+    text = cell if cell.isascii() else cell.translate(_MINUS_SIGNS)
+    return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
+
+
+def as_cell(text: str) -> str:
+    """``text`` behind an apostrophe, if a spreadsheet would run it as a formula or respell it as a number."""
+    bare = text.lstrip("'")
+    is_respelt = as_number(bare) is not None and not re.fullmatch(r"0|[1-9]\d{0,10}", bare)
+    return f"'{text}" if is_respelt or bare.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def as_text(cell: str) -> str:
+    """The text in a cell: the inverse of :func:`as_cell`."""
+    return cell[1:] if as_cell(cell[1:]) == cell else cell
+
+
+def _filled(rows: Iterable[tuple[int, Iterable[object]]]) -> list[Row]:
+    """The rows that hold something, each cut after its last filled cell."""
+    kept, count = [], 0
+    for number, values in rows:
+        cells = ["" if value is None else str(value).strip().strip("\u200b\ufeff") for value in values]
+        count += max(len(cells), 1)
+        check_size("the table so far", count, MAX_CELLS, "cells")
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            kept.append((number, cells))
+    return kept
+
+
+def _sheet_rows(file: Path, name: str | None) -> list[Row]:
+    from openpyxl import load_workbook
+
+    check_unpacked_size(file, MAX_TEXT_BYTES)
+    with file.open("rb") as stream:
+        sheets = {sheet.title: sheet for sheet in load_workbook(stream, read_only=True, data_only=True).worksheets}
+        if name is not None and name not in sheets:
+            raise unknown_name("sheet", name, sheets)
+        tables = {}
+        for title, sheet in sheets.items():
+            if title == name or (name is None and sheet.sheet_state == "visible"):
+                sheet.reset_dimensions()  # some programs declare a wrong size
+                tables[title] = _filled(enumerate(sheet.iter_rows(values_only=True), start=1))
+    filled = [title for title, rows in tables.items() if rows]
+    chosen = [title for title in filled if any(_count_numbers(cells) > 1 for _, cells in tables[title])] or filled
+    if len(chosen) > 1:
+        raise InputError(
+            f"several sheets hold a table: {', '.join(chosen)}. Keep one, or name a network's sheet with --variable."
+        )
+    return tables[chosen[0]] if chosen else []
+
+
+def _text_rows(text: str) -> list[Row]:
+    if hint := re.match(r'"?sep=(.)"?.*', text, re.IGNORECASE):  # Excel's own way to say it
+        return _filled(_split(text[hint.end() :], hint[1]))
+    sample = "\n".join(text[:2_000_000].split("\n")[:60])
+    trials = {separator: _filled(_split(sample, separator)) for separator in "\t;|, "}
+    numbers = {separator: sum(_count_numbers(cells) for _, cells in rows) for separator, rows in trials.items()}
+    if numbers[" "] < sum(len(cells) for _, cells in trials[" "]) / 3:
+        del trials[" "]  # spaces part numbers, never the words of a name
+    split_rows = {separator: sum(len(cells) > 1 for _, cells in rows) for separator, rows in trials.items()}
+    likely = [separator for separator in trials if split_rows[separator] >= 0.6 * max(split_rows.values())]
+    return _filled(_split(text, max(likely, key=numbers.__getitem__)))
+
+
+def _split(text: str, separator: str) -> Iterator[Row]:
+    lines: Iterable[str] = io.StringIO(text)
+    if separator == " ":
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    try:
+        yield from enumerate(reader, start=1)
+    except csv.Error:  # a very long cell: the wrong separator, or a quote that is never closed
+        yield reader.line_num, ["(a cell too long to read)"]
+
+
+def _count_numbers(cells: list[str]) -> int:
+    return sum(as_number(cell) is not None for cell in cells)
+
+
+def _without_notes(rows: list[Row]) -> list[Row]:
+    """Drop titles above the table and notes below it. A short row that may be data stays, and is an error later."""
+    width = max(Counter(len(cells) for _, cells in rows).items(), key=lambda item: (item[0] * item[1], item[0]))[0]
+    first = 0
+    while first + 1 < len(rows) and _is_title(rows[first], rows[first + 1 : first + 30], width):
+        first += 1
+    end = len(rows)
+    while end - 1 > first and len(rows[end - 1][1]) < width and not _count_numbers(rows[end - 1][1]):
+        end -= 1
+    is_set_apart = end < len(rows) and (rows[end][0] > rows[end - 1][0] + 1 or rows[end][1][0].startswith("#"))
+    return rows[first : end if is_set_apart else None]
+
+
+def _is_title(row: Row, below: list[Row], width: int) -> bool:
+    number, cells = row
+    if cells[0].startswith(("#", "%")) and len(cells) != width:
+        return True
+    if len(cells) >= width or as_number(next(cell for cell in cells if cell)) is not None:
+        return False
+    header_follows = any(len(later) >= width and not _count_numbers(later) for _, later in below)
+    is_set_apart = below[0][0] > number + 1
+    is_short = len(cells) == 1 or len(cells) < width - 1  # a header may lack its first cell
+    return header_follows or (is_short and (is_set_apart or not _count_numbers(cells)))

@@ -1,0 +1,108 @@
+"""What every reader does first: check the file, its size, and the encoding of its text."""
+
+import codecs
+import warnings
+import zipfile
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+
+from dmimo.errors import InputError, InputWarning
+
+FilePath = str | PathLike[str]
+
+MAX_FILE_BYTES = 8 * 10**9  # a whole MATLAB workspace, of which little is read
+MAX_TEXT_BYTES = 300 * 10**6  # text, and an unpacked workbook
+MAX_NUMBERS = 50 * 10**6  # in one array
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def check_input(path: FilePath, endings: Collection[str] = (), *, max_bytes: int = MAX_FILE_BYTES) -> Path:
+    """``path``, if it is a file that is neither empty nor too large and has one of ``endings``, in any case."""
+    file = Path(path).expanduser()
+    with reading(file, "a file"):
+        if not file.exists():
+            raise InputError("there is no such file.")
+        if not file.is_file():
+            raise InputError("this is a folder or a device, where a file is needed.")
+        if endings and file.suffix.lower() not in endings:
+            raise InputError(f"cannot read the ending {file.suffix!r}. Save it as one of: {', '.join(endings)}.")
+        if (size := file.stat().st_size) == 0:
+            raise InputError("the file is empty.")
+        check_size("the file", size, max_bytes)
+    return file
+
+
+def check_size(what: str, size: int, limit: int, unit: str = "bytes") -> None:
+    """Refuse something large, before any memory is set aside for it."""
+    if size > limit:
+        raise InputError(f"{what} holds {size:,} {unit}; the limit is {limit:,}.")
+
+
+def check_unpacked_size(file: Path, limit: int) -> None:
+    """Refuse a zip archive that unpacks to more than ``limit`` bytes. Python reads no more than it declares."""
+    with zipfile.ZipFile(file) as archive:
+        check_size("unpacked, the file", sum(member.file_size for member in archive.infolist()), limit)
+
+
+@contextmanager
+def naming(file: Path) -> Iterator[None]:
+    """Begin each :class:`InputError` with the file's name, once."""
+    try:
+        yield
+    except InputError as error:
+        raise error if str(error).startswith(str(file)) else InputError(f"{file}: {error}") from None
+
+
+@contextmanager
+def reading(file: Path, kind: str) -> Iterator[None]:
+    """Turn whatever another library raises or warns about a damaged file into one :class:`InputError`."""
+    with naming(file), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("always", InputWarning)
+        try:
+            yield
+        except InputError:
+            raise
+        except Exception as error:
+            cause = getattr(error, "strerror", None) or str(error)[:200] or type(error).__name__
+            raise InputError(f"cannot be read as {kind} ({cause}).") from None
+
+
+def read_text(path: FilePath, *, max_bytes: int = MAX_TEXT_BYTES) -> str:
+    """A file's text with plain line ends, from UTF-8, UTF-16, UTF-32 or a Western Windows or Mac encoding."""
+    file = check_input(path, max_bytes=max_bytes)
+    with reading(file, "text"):
+        text = _decode(file.read_bytes())
+        if "\0" in text:
+            raise InputError("this is not a text file. Does its ending match what it holds?")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return data.decode(encoding)
+    if data[:200].count(0) > len(data[:200]) / 3:  # UTF-16 without its mark
+        return data.decode("utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return min((data.decode(encoding, "replace") for encoding in ("cp1252", "mac_roman")), key=_oddness)
+
+
+def _oddness(text: str) -> int:
+    """How unlike Western names a text is. The wrong encoding turns accented letters into signs and capitals."""
+    sample = text[:100_000]
+    return sum(
+        not (letter.isalpha() and letter <= "ÿ" or letter in "–—’°") or (letter.isupper() and before.islower())
+        for before, letter in zip(" " + sample, sample, strict=False)
+        if not letter.isascii()
+    )
