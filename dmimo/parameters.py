@@ -157,7 +157,13 @@ class Parameters(BaseModel):
     # The exact solver
     exact_gap: float = _field(0.01, "", "", RUN, "The exact solver stops within this share of its bound", gt=0, lt=1)
     exact_budget: int = _field(
-        2_000_000, "", "boxes", RUN, "Most boxes of powers that the exact solver examines", ge=1, le=10**9
+        10**9,
+        "",
+        "steps",
+        RUN,
+        "The exact solver's most work; a step computes one SE or tries one set",
+        ge=1,
+        le=10**14,
     )
 
     # Random networks

@@ -1,0 +1,85 @@
+"""Problem (15) inside one box of powers: a merit that nothing there exceeds, and the best association at a point."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dmimo.model.arrays import Bools, Floats
+from dmimo.model.evaluation import TOLERANCE
+from dmimo.model.power import PowerPrices, energy_efficiency
+from dmimo.optimize.exact.boxes import Box, SetTables
+from dmimo.optimize.exact.choice import Rules, best_choice
+from dmimo.optimize.problem import Problem
+
+WIDEST_FOR_CORNERS = 1.5  # in a wider box the corners' margin is too large to be worth computing
+STEPS_PER_TABLE = 5_000  # what a table costs however small it is, so that a step takes a similar time at any size
+MOST_STEPS_PER_CHOICE = 20_000_000
+
+
+class Bound(NamedTuple):
+    """An upper bound on :meth:`Problem.merit`, and the (M, T) association that attains it, if one is known."""
+
+    merit: float
+    association: Bools | None
+
+
+class Bounds:
+    """Bounds for one problem. ``steps`` counts the work: SEs computed, and sets tried."""
+
+    def __init__(self, problem: Problem) -> None:
+        p, scheme = problem.parameters, problem.scheme
+        bits = 1 << np.arange(p.aps, dtype=np.int64)
+        every_set = (np.arange(2**p.aps)[:, None] & bits) > 0
+        sizes = every_set.sum(axis=1, dtype=np.int64)
+        is_within = ~(every_set @ ~problem.allowed).T & (sizes == 1 if scheme.association == "single" else sizes > 0)
+        sets = np.flatnonzero(is_within.any(axis=0)).astype(np.int64)
+        # With these prices a ratio is in Mbit/J; the sum SE is a ratio whose denominator is 1.
+        mbit = energy_efficiency(1, 1, p)
+        is_ee = scheme.objective == "ee"
+        self._prices = PowerPrices(*(watts / mbit for watts in problem.prices)) if is_ee else PowerPrices(1.0, 0, 0, 0)
+        self._rules = Rules(
+            sets=sets,
+            sizes=sizes,
+            tied=bits @ problem.allowed * (scheme.association == "fixed"),
+            always_on=int(bits @ problem.always_on),
+            must_serve=int(bits @ problem.must_serve),
+            capacity=p.max_users_per_ap,
+            sum_target=p.sum_se_target - TOLERANCE,
+            link_se=0.0 if is_ee else p.link_penalty,
+            link_w=float(self._prices.link_w),
+            ap_w=float(self._prices.ap_w),
+        )
+        self._sets, self._is_within = every_set[sets], is_within[:, sets]
+        self._floor = p.user_se_target - TOLERANCE
+        self.tables = SetTables(problem, self._sets)
+        self.steps = 0
+
+    def over(self, box: Box, cutoff: float) -> Bound:
+        """A merit that no feasible answer with powers in the box exceeds; ``cutoff`` if that is larger."""
+        most_se = self.tables.monotone_bound(box)
+        is_usable = self._is_within & (most_se >= self._floor)
+        bound = self._choose(most_se[None], is_usable, box.low, cutoff)
+        if bound.merit > cutoff and self.tables.width(box) <= WIDEST_FOR_CORNERS:
+            by_corners = self._choose(self.tables.corner_bound(box), is_usable, box.low, cutoff)
+            return by_corners if by_corners.merit < bound.merit else bound
+        return bound
+
+    def best_at(self, eta: Floats, cutoff: float) -> Bools | None:
+        """The best association that meets every constraint at these powers, if its merit exceeds ``cutoff``."""
+        se = self.tables.at(eta)
+        return self._choose(se[None], self._is_within & (se >= self._floor), eta, cutoff).association
+
+    def fullest_at(self, eta: Floats) -> Bools | None:
+        """The association with the largest sum SE at these powers, whatever the targets and the watts."""
+        se = np.where(self._is_within, self.tables.at(eta), -np.inf)
+        free = self._rules._replace(sum_target=0.0, link_se=0.0, link_w=0.0, ap_w=0.0)
+        return self._run(se[None], free, 1.0, -np.inf).association
+
+    def _choose(self, se: Floats, is_usable: Bools, least_eta: Floats, cutoff: float) -> Bound:
+        base_w = self._prices.fixed_w + self._prices.transmit_w * float(least_eta.sum())
+        return self._run(np.where(is_usable, se, -np.inf), self._rules, base_w, cutoff)
+
+    def _run(self, se: Floats, rules: Rules, base_w: float, cutoff: float) -> Bound:
+        merit, choice, steps = best_choice(np.ascontiguousarray(se), rules, base_w, cutoff, MOST_STEPS_PER_CHOICE)
+        self.steps += STEPS_PER_TABLE + se.size + steps
+        return Bound(merit, self._sets[choice].T if choice[0] >= 0 else None)

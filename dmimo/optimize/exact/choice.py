@@ -1,0 +1,118 @@
+"""The best association when every user's SE under every set of APs is known: a depth-first search over users.
+
+A set of APs is an integer whose bit m stands for AP m.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from dmimo.model.arrays import Floats, Ints
+
+
+class Rules(NamedTuple):
+    """The constraints that tie users together, and the merit: (sum SE − ``link_se`` · links) / watts."""
+
+    sets: Ints  # (S,) the sets that a user chooses from
+    sizes: Ints  # (2^M,) the number of APs in any set
+    tied: Ints  # (T,) the APs that must serve this user if they are on
+    always_on: int
+    must_serve: int
+    capacity: int
+    sum_target: float
+    link_se: float
+    link_w: float
+    ap_w: float
+
+
+@njit(cache=True)
+def best_choice(tables: Floats, rules: Rules, base_w: float, cutoff: float, most_steps: int) -> tuple[float, Ints, int]:
+    """The largest merit above ``cutoff`` in any of the (V, T, S) tables of SE, where −∞ forbids a set.
+
+    Returns:
+        That merit, or ``cutoff``; (T,) the index of each user's set, or −1; and the steps taken.
+        After ``most_steps`` the merit is only an upper bound, and the sets are the best so far.
+    """
+    best, unexplored, steps = cutoff, cutoff, 0
+    choice = np.full(tables.shape[1], -1)
+    least_w = base_w + rules.ap_w * max(1, rules.sizes[rules.always_on])
+    for se in tables:
+        rest = _most_se_by_links(se, rules)
+        for links in range(rest.shape[1]):
+            hope = (rest[0, links] - rules.link_se * links) / (least_w + rules.link_w * links)
+            if rest[0, links] >= rules.sum_target and hope > best:
+                best, taken = _descend(se, rest, links, rules, base_w, best, choice, most_steps - steps)
+                steps += taken
+                if steps >= most_steps:
+                    unexplored = max(unexplored, hope)
+    return max(best, unexplored), choice, steps
+
+
+@njit(cache=True)
+def _most_se_by_links(se: Floats, rules: Rules) -> Floats:
+    """Entry (t, n) is the most SE that users t, t + 1, … can draw from n links, were there no other constraint."""
+    users, aps = len(se), rules.sizes[-1]
+    rest = np.full((users + 1, users * aps + 1), -np.inf)
+    rest[users, 0] = 0.0
+    for user in range(users - 1, -1, -1):
+        by_size = np.full(aps + 1, -np.inf)
+        for index, members in enumerate(rules.sets):
+            by_size[rules.sizes[members]] = max(by_size[rules.sizes[members]], se[user, index])
+        for size in range(1, aps + 1):
+            for links in range((users - user - 1) * aps + 1):
+                rest[user, links + size] = max(rest[user, links + size], by_size[size] + rest[user + 1, links])
+    return rest
+
+
+@njit(cache=True)
+def _descend(
+    se: Floats, rest: Floats, links: int, rules: Rules, base_w: float, best: float, choice: Ints, most_steps: int
+) -> tuple[float, int]:
+    """Try the associations with exactly ``links`` links that may beat ``best``, and write the winner to ``choice``."""
+    users = len(se)
+    picked = np.full(users, -1)
+    # Entry t of each describes the users before t: their SE, the links that they left, and the APs that they use.
+    gathered, left, serving = np.zeros(users), np.full(users, links), np.full(users, 0)
+    user, steps = 0, 0
+    while user >= 0 and steps < most_steps:
+        picked[user] += 1
+        if picked[user] == len(rules.sets):
+            picked[user] = -1
+            user -= 1
+            continue
+        steps += 1
+        members = rules.sets[picked[user]]
+        spare, used = left[user] - rules.sizes[members], serving[user] | members
+        if spare < rules.sizes[rules.must_serve & ~used]:
+            continue
+        most_se = gathered[user] + se[user, picked[user]] + rest[user + 1, spare]
+        watts = base_w + rules.link_w * links + rules.ap_w * rules.sizes[used | rules.always_on]
+        if most_se < rules.sum_target or most_se - rules.link_se * links <= best * watts:
+            continue
+        if not _is_allowed(picked, user, used | rules.always_on, rules):
+            continue
+        if user == users - 1:
+            best = (most_se - rules.link_se * links) / watts
+            for each in range(users):
+                choice[each] = picked[each]
+        else:
+            gathered[user + 1], left[user + 1], serving[user + 1] = gathered[user] + se[user, picked[user]], spare, used
+            user += 1
+    return best, steps
+
+
+@njit(cache=True)
+def _is_allowed(picked: Ints, last: int, on: int, rules: Rules) -> bool:
+    """Whether the sets of the users up to ``last`` respect the ties of a fixed association, and (15j)."""
+    for user in range(last + 1):
+        if rules.tied[user] & on & ~rules.sets[picked[user]]:
+            return False
+    if last >= rules.capacity:
+        for ap in range(rules.sizes[-1]):
+            load = 0
+            for user in range(last + 1):
+                load += rules.sets[picked[user]] >> ap & 1
+            if load > rules.capacity:
+                return False
+    return True
