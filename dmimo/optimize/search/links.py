@@ -1,0 +1,265 @@
+r"""What a user's serving APs are worth to it: its SINR now, and after adding, dropping or swapping one AP.
+
+Under the best weights :math:`\mathbf{a} = \mathbf{C}^{-1}\mathbf{b}`, taken over the serving APs alone, the SINR is
+:math:`\eta_t q` with the *quality* :math:`q = \mathbf{b}^T\mathbf{C}^{-1}\mathbf{b}`. With those weights held, it is
+
+.. math:: \Gamma_t = \frac{\eta_t}{\alpha_t + \kappa_t \eta_t},
+
+where :math:`\alpha_t` gathers noise and other users, and :math:`\kappa_t` is the user's own beamforming uncertainty.
+Matrices here are user by AP, so that a loop over APs runs along memory.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from dmimo.model.arrays import Bools, Floats, Ints
+from dmimo.model.channel import Channel
+
+kernel = njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract"})
+
+
+class Statistics(NamedTuple):
+    """A :class:`~dmimo.model.channel.Channel`, laid out for the kernels."""
+
+    amplitude: Floats  # (T, M) the vectors b of (13)
+    passed: Floats  # (2, M, T) each user's SNR after an AP's maximum-ratio combiner, and after its zero-forcing one
+    strong: Ints  # (T, M) which of the two combiners the AP uses for the user
+    pilots: Ints  # (T,)
+
+
+def lay_out(channel: Channel) -> Statistics:
+    """The statistics of a channel."""
+    return Statistics(
+        np.ascontiguousarray(channel.amplitude.T),
+        np.ascontiguousarray([channel.snr, np.maximum(channel.snr - channel.nulled_snr, 0)]),
+        np.ascontiguousarray(channel.strong.T, dtype=np.int64),
+        np.array(channel.pilots, dtype=np.int64),
+    )
+
+
+@kernel
+def couplings(stats: Statistics, links: Bools, eta: Floats) -> tuple[Floats, Floats]:
+    r"""(T, T) G and (T,) n with :math:`\Gamma_t = \eta_t / (n_t + \sum_k G_{tk}\eta_k)`, under the best weights at η.
+
+    At any other powers this understates the SINR, so a target that it meets is met.
+    """
+    amplitude, passed, strong, pilots = stats
+    users = len(eta)
+    coupling, noise = np.zeros((users, users)), np.zeros(users)
+    for t in range(users):
+        aps = _serving(links, t)
+        weights, quality = np.ones(1), amplitude[t, aps[0]]
+        if len(aps) > 1:
+            _, weights, quality = _combine(stats, t, aps, eta)
+        for j, m in enumerate(aps):
+            share = (weights[j] / quality) ** 2
+            noise[t] += share
+            row = passed[strong[t, m], m]
+            for k in range(users):
+                coupling[t, k] += share * row[k]
+        for k in range(users):
+            if k != t and pilots[k] == pilots[t]:
+                leak = 0.0
+                for j, m in enumerate(aps):
+                    leak += weights[j] * amplitude[k, m]
+                coupling[t, k] += (leak / quality) ** 2
+    return coupling, noise
+
+
+@kernel
+def _serving(links: Bools, t: int) -> Ints:
+    aps, count = np.empty(links.shape[1], np.int64), 0
+    for m in range(links.shape[1]):
+        if links[t, m]:
+            aps[count] = m
+            count += 1
+    return aps[:count]
+
+
+@kernel
+def _dot(left: Floats, right: Floats) -> float:
+    total = 0.0
+    for i in range(len(left)):
+        total += left[i] * right[i]
+    return total
+
+
+@kernel
+def _combine(stats: Statistics, t: int, aps: Ints, eta: Floats) -> tuple[Floats, Floats, float]:
+    """The inverse of C over ``aps``, the best weights and the quality. Each contaminator is a Sherman-Morrison step."""
+    amplitude, passed, strong, pilots = stats
+    n = len(aps)
+    inverse, vector, weights = np.zeros((n, n)), np.empty(n), np.empty(n)
+    for j, m in enumerate(aps):
+        inverse[j, j] = 1 / (1 + _dot(passed[strong[t, m], m], eta))
+    for k in range(len(eta)):
+        if k != t and pilots[k] == pilots[t]:
+            scale = eta[k] / (1 + eta[k] * _weigh(inverse, amplitude[k], aps, vector, weights))
+            for i in range(n):
+                for j in range(n):
+                    inverse[i, j] -= scale * weights[i] * weights[j]
+    quality = _weigh(inverse, amplitude[t], aps, vector, weights)
+    if not quality > 0:  # round-off, under a contaminator some 150 dB above the noise: any weights are valid
+        for j in range(n):
+            weights[j] = vector[j]
+        quality = _dot(vector, vector)
+    return inverse, weights, quality
+
+
+@kernel
+def _weigh(inverse: Floats, amplitude: Floats, aps: Ints, vector: Floats, product: Floats) -> float:
+    """Fill ``vector`` with the amplitudes at ``aps`` and ``product`` with the inverse times it; return their dot."""
+    for j, m in enumerate(aps):
+        vector[j] = amplitude[m]
+    for j in range(len(aps)):
+        product[j] = _dot(inverse[j], vector)
+    return _dot(vector, product)
+
+
+@kernel
+def list_changes(
+    stats: Statistics, links: Bools, eta: Floats, incoherent: Floats, kind: Ints, keep: int, swapped: int
+) -> tuple[Ints, Floats]:
+    """Promising changes to one user's links: rows (user, AP dropped, AP added), −1 for none, and rows (α, κ) after each.
+
+    Each user's rows start with the change that changes nothing.
+
+    Args:
+        incoherent: (2, M) W of (12) for each of an AP's two combiners.
+        kind: (T, M) 0 or 1, or −1 where a link is not allowed. The ``keep`` best APs of each kind are listed.
+        swapped: how many of a user's links, the least useful ones, may be swapped.
+    """
+    most = 0
+    for t in range(len(eta)):
+        n = len(_serving(links, t))
+        most += 1 + n + 2 * keep * (1 + min(n, swapped))
+    changes, curves, count = np.empty((most, 3), np.int64), np.empty((most, 2)), 0
+    for t in range(len(eta)):
+        aps = _serving(links, t)
+        inverse, weights, quality = _combine(stats, t, aps, eta)
+        border = _border(stats, t, aps, eta, incoherent, inverse, weights)
+        for j, m in _candidates(links[t], kind[t], keep, swapped, inverse, weights, border):
+            alpha, kappa = _curve(stats, t, aps, eta[t], inverse, weights, quality, border, j, m)
+            if alpha < np.inf or (j < 0 and m < 0):
+                changes[count, 0], changes[count, 1], changes[count, 2] = t, aps[j] if j >= 0 else -1, m
+                curves[count, 0], curves[count, 1] = alpha, kappa
+                count += 1
+    return changes[:count], curves[:count]
+
+
+@kernel
+def _border(
+    stats: Statistics, t: int, aps: Ints, eta: Floats, incoherent: Floats, inverse: Floats, weights: Floats
+) -> tuple[Floats, Floats, Floats]:
+    r"""What each AP m would add as a new row and column :math:`(\mathbf{c}, C_{mm})` of C.
+
+    Returns (n, M) :math:`\mathbf{z} = \mathbf{C}^{-1}\mathbf{c}`, (M,) the signal that is new,
+    :math:`\rho = b_m - \mathbf{c}^T\mathbf{a}`, and (M,) the disturbance that is new,
+    :math:`s = C_{mm} - \mathbf{c}^T\mathbf{z}`. Adding the AP raises the quality by :math:`\rho^2 / s`.
+    """
+    amplitude, _, strong, pilots = stats
+    n, all_aps = len(aps), amplitude.shape[1]
+    cross, z = np.zeros((n, all_aps)), np.zeros((n, all_aps))
+    signal, disturbance = amplitude[t].copy(), np.zeros(all_aps)
+    for k in range(len(eta)):
+        if k != t and pilots[k] == pilots[t]:
+            _add_product(disturbance, eta[k], amplitude[k], amplitude[k])
+            for j in range(n):
+                _add(cross[j], eta[k] * amplitude[k, aps[j]], amplitude[k])
+    for j in range(n):
+        for i in range(n):
+            _add(z[j], inverse[j, i], cross[i])
+        _add(signal, -weights[j], cross[j])
+        _add_product(disturbance, -1.0, cross[j], z[j])
+    for m in range(all_aps):
+        disturbance[m] = max(disturbance[m], 0.0) + incoherent[strong[t, m], m]
+    return z, signal, disturbance
+
+
+@kernel
+def _add(total: Floats, scale: float, values: Floats) -> None:
+    for i in range(len(total)):
+        total[i] += scale * values[i]
+
+
+@kernel
+def _add_product(total: Floats, scale: float, left: Floats, right: Floats) -> None:
+    for i in range(len(total)):
+        total[i] += scale * left[i] * right[i]
+
+
+@kernel
+def _candidates(
+    serves: Bools, kind: Ints, keep: int, swapped: int, inverse: Floats, weights: Floats, border: tuple
+) -> list[tuple[int, int]]:
+    r"""Pairs (place of the AP dropped, AP added), best in quality. Dropping j costs :math:`a_j^2 / (C^{-1})_{jj}`."""
+    z, signal, disturbance = border
+    n = len(weights)
+    pairs = [(j, -1) for j in range(-1, n if n > 1 else 0)]
+    usefulness, rise = np.empty(n), np.empty(len(kind))
+    for j in range(n):
+        usefulness[j] = -(weights[j] ** 2) / inverse[j, j]
+    best = np.empty((2, keep), np.int64)
+    j = -1
+    for _ in range(1 + min(n, swapped)):
+        for m in range(len(kind)):
+            weight = signal[m] / disturbance[m]
+            rise[m] = weight * signal[m]
+            if j >= 0:
+                rise[m] -= (weights[j] - z[j, m] * weight) ** 2 / (inverse[j, j] + z[j, m] ** 2 / disturbance[m])
+        _rank(rise, serves, kind, best)
+        for m in best.ravel():
+            if m >= 0:
+                pairs.append((j, m))
+        j = np.argmax(usefulness)
+        usefulness[j] = -np.inf
+    return pairs
+
+
+@kernel
+def _rank(values: Floats, serves: Bools, kind: Ints, best: Ints) -> None:
+    """Fill each row of ``best`` with the other APs of that kind whose values are largest, or with −1."""
+    best.fill(-1)
+    for m in range(len(values)):
+        row, place = kind[m], best.shape[1]
+        if row < 0 or serves[m]:
+            continue
+        while place > 0 and (best[row, place - 1] < 0 or values[best[row, place - 1]] < values[m]):
+            place -= 1
+            if place + 1 < best.shape[1]:
+                best[row, place + 1] = best[row, place]
+        if place < best.shape[1]:
+            best[row, place] = m
+
+
+@njit(cache=True, error_model="numpy", inline="always")
+def _curve(
+    stats: Statistics,
+    t: int,
+    aps: Ints,
+    power: float,
+    inverse: Floats,
+    weights: Floats,
+    quality: float,
+    border: tuple,
+    j: int,
+    m: int,
+) -> tuple[float, float]:
+    """(α, κ) after adding AP m and then dropping the AP in place j, where −1 skips a step."""
+    z, signal, disturbance = border
+    precision = 1 / disturbance[m] if m >= 0 else 0.0
+    added = signal[m] * precision
+    removed = (weights[j] - z[j, m] * added) / (inverse[j, j] + z[j, m] ** 2 * precision) if j >= 0 else 0.0
+    new_quality = quality + added * signal[m] - removed * (weights[j] - z[j, m] * added)
+    if not new_quality > 1e-9 * quality:
+        return np.inf, 0.0
+    added += removed * z[j, m] * precision
+    noise = (added / new_quality) ** 2
+    kappa = noise * stats.passed[stats.strong[t, m], m, t]
+    for i, ap in enumerate(aps):
+        share = ((weights[i] - z[i, m] * added - inverse[i, j] * removed) / new_quality) ** 2
+        noise += share
+        kappa += share * stats.passed[stats.strong[t, ap], ap, t]
+    return max(1 / new_quality - kappa * power, noise), kappa

@@ -1,0 +1,82 @@
+"""The changes that a scheme allows at a point, with what each is predicted to gain and cost."""
+
+import numpy as np
+
+from dmimo.model.arrays import Bools, Floats, Ints
+from dmimo.optimize.search.landscape import Landscape, Point
+from dmimo.optimize.search.links import list_changes
+from dmimo.optimize.search.plans import Menu, Rules
+from dmimo.optimize.search.power import value_changes
+
+KEEP = 3  # new APs listed for each add or swap: this many that are on and have room, and as many others
+SWAPPED = 2  # a user's least useful links, which may be swapped
+
+
+def make_menu(land: Landscape, point: Point) -> tuple[Menu, Rules]:
+    """Adds, drops and swaps of single links; under fixed association, of whole APs."""
+    problem, p = land.problem, land.problem.parameters
+    load = point.links.sum(axis=0)
+    link_cost = p.link_penalty if problem.scheme.objective == "sum-se" else point.watt_price * problem.prices.link_w
+    if problem.scheme.association == "fixed":
+        menu, load, capacity = _ap_menu(land, point, link_cost), np.minimum(load, 1), 1
+    else:
+        menu, capacity = _link_menu(land, point, load, link_cost), p.max_users_per_ap
+    least, wake_cost = np.zeros(len(load) + 1, dtype=np.int64), np.zeros(len(load) + 1)
+    least[:-1], wake_cost[:-1] = problem.must_serve, point.watt_price * problem.prices.ap_w * ~problem.always_on
+    return menu, Rules(np.append(load, 0), least, wake_cost, capacity, point.sum_se - land.target)
+
+
+def apply_plan(land: Landscape, links: Bools, menu: Menu, plan: list[int]) -> Bools:
+    """(T, M) the links after the changes of a plan."""
+    links, none = links.copy(), links.shape[1]
+    is_fixed = land.problem.scheme.association == "fixed"
+    for change in plan:
+        for ap, is_on in (menu.off[change], False), (menu.on[change], True):
+            if ap != none:
+                links[land.problem.allowed[ap] if is_fixed else menu.owner[change], ap] = is_on
+    return links
+
+
+def _valued_changes(
+    land: Landscape, point: Point, kind: Ints, keep: int, swapped: int
+) -> tuple[Ints, Ints, Ints, Floats]:
+    """User, AP dropped, AP added (M for none) and gain in bit/s/Hz of each change."""
+    eta = point.market[0]
+    changes, curves = list_changes(land.stats, point.links, eta, 1 + land.stats.passed @ eta, kind, keep, swapped)
+    gain = land.se_per_nat * value_changes(changes, curves, point.market, land.floor)
+    user, off, on = changes.T
+    wanted = (off != on) & np.isfinite(gain)
+    if land.problem.scheme.association == "single":
+        wanted &= (off >= 0) & (on >= 0)
+    wrap = point.links.shape[1] + 1
+    return user[wanted], off[wanted] % wrap, on[wanted] % wrap, gain[wanted]
+
+
+def _link_menu(land: Landscape, point: Point, load: Ints, link_cost: float) -> Menu:
+    problem = land.problem
+    has_room = (load > 0) & (load < problem.parameters.max_users_per_ap)
+    kind = np.empty(point.links.shape, dtype=np.int64)
+    kind[:] = has_room
+    keep = 8 * KEEP if problem.scheme.always_on else KEEP  # an AP that must serve somebody needs offers from afar
+    user, off, on, gain = _valued_changes(land, point, kind, keep, SWAPPED)
+    return Menu(user, off, on, gain, link_cost * ((off == len(load)) * 1.0 - (on == len(load))))
+
+
+def _ap_menu(land: Landscape, point: Point, link_cost: float) -> Menu:
+    """Switch one AP off, one on, or both if they share a user. The gain is the sum over the users concerned."""
+    allowed = land.problem.allowed
+    none, most = len(allowed), int(allowed.sum(axis=0).max())
+    user, off, on, gain = _valued_changes(land, point, np.ascontiguousarray(allowed.T, dtype=np.int64) - 1, most, most)
+    is_swap, is_drop = (off != none) & (on != none), on == none
+    alone = np.zeros((len(point.links), none + 1))  # each user's gain if one AP is switched
+    alone[user[~is_swap], np.minimum(off, on)[~is_swap]] = gain[~is_swap]
+    stranded = np.append(point.links.sum(axis=0), 0) - np.bincount(off[is_drop], minlength=none + 1)
+    is_rescue = point.links.sum(axis=1)[user] == 1
+    together = (gain - alone[user, off] - alone[user, on]) * is_swap
+    pairs, pair = np.unique(off * (none + 1) + on, return_inverse=True)
+    off, on = np.divmod(pairs, none + 1)
+    total, size = alone.sum(axis=0), np.append(allowed.sum(axis=1), 0)
+    gain = total[off] + total[on] + np.bincount(pair, together)
+    valid = stranded[off] == np.bincount(pair, is_rescue & is_swap)
+    menu = Menu(np.minimum(off, on), off, on, gain, link_cost * (size[on] - size[off]))
+    return Menu._make(column[valid] for column in menu)
