@@ -1,14 +1,18 @@
 """Options that several commands share, and their conversion into typed values."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from dmimo.errors import InputError
+from dmimo.errors import InputError, InputWarning
 from dmimo.files.inputs import check_input, naming, read_text, reading
-from dmimo.parameters import convert_value
+from dmimo.parameters import Parameters, convert_value
+
+if TYPE_CHECKING:
+    from dmimo.model.network import Network
 
 MAX_PARAMS_BYTES = 50_000
 
@@ -37,7 +41,7 @@ OverNoiseOption = Annotated[
 
 
 def read_settings(sets: Sequence[str] | None, params_file: Path | None = None) -> dict[str, Any]:
-    """The parameters that the user set, and no others, each with its type. ``Parameters(**settings)`` checks the rest."""
+    """The parameters that the user set, and no others, each with its type and within its limits."""
     settings = {} if params_file is None else _read_params(params_file)
     for name, value in _assignments("--set", sets, "users=20"):
         settings[name] = _one_value(name, value)
@@ -64,6 +68,23 @@ def file_layout(
     if given and network is None:
         raise InputError(f"--{given[0].replace('_', '-')} describes a network file, but none was named.")
     return layout
+
+
+def read_networks(
+    path: Path, settings: dict[str, Any], layout: dict[str, Any]
+) -> tuple[Sequence["Network"], Parameters]:
+    """The setups in a network file, and the user's parameters with the file's numbers of APs and users."""
+    unsized = Parameters(**{**settings, "aps": 1, "users": 1})
+
+    from dmimo.files.networks import load_networks
+
+    networks = load_networks(path, unsized, **layout)
+    sizes = {"aps": networks[0].aps, "users": networks[0].users}
+    for name, size in sizes.items():
+        if settings.get(name, size) != size:
+            warnings.warn(f"{name}={settings[name]} is ignored: {path.name} has {size}.", InputWarning, stacklevel=2)
+    with naming(path):
+        return networks, unsized.replace(**sizes)
 
 
 def _assignments(option: str, texts: Sequence[str] | None, example: str) -> Iterator[tuple[str, str]]:

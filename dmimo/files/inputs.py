@@ -14,7 +14,8 @@ FilePath = str | PathLike[str]
 
 MAX_FILE_BYTES = 8 * 10**9  # a whole MATLAB workspace, of which little is read
 MAX_TEXT_BYTES = 300 * 10**6  # text, and an unpacked workbook
-MAX_NUMBERS = 50 * 10**6  # in one array
+MAX_NUMBERS = 100 * 10**6  # in one array
+MAX_VARIABLES = 1_000  # in one file
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

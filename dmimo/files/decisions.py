@@ -1,0 +1,34 @@
+"""An answer made elsewhere, read for the evaluator."""
+
+from dataclasses import fields
+from typing import Any
+
+from dmimo.errors import InputError
+from dmimo.files.inputs import FilePath, check_input
+from dmimo.files.layouts import EXTRAS
+from dmimo.files.networks import warn_unused
+from dmimo.files.variables import ARRAY_ENDINGS, Variables
+from dmimo.model.network import Network
+from dmimo.model.solution import Solution
+
+DECISIONS = ("eta", "association", "active", "pilots", "strong")
+# What `dmimo solve --json` prints beside the decisions, and what a network in the same file brings.
+_EXPECTED = {*(field.name for field in fields(Solution)), "scheme", "solver", "gain_db", *EXTRAS}
+
+
+def load_decisions(path: FilePath, network: Network) -> dict[str, Any]:
+    """The keywords for ``evaluate`` from a JSON, npz or MATLAB file. Matrices are AP by user."""
+    file = check_input(path, ARRAY_ENDINGS)
+    variables = Variables(file)
+    if missing := [name for name in DECISIONS[:2] if name not in variables.shapes]:
+        seen = ", ".join(list(variables.shapes)[:12]) or "nothing"
+        raise InputError(
+            f"{file}: there is no {' and no '.join(missing)}; it holds {seen}. "
+            "Decisions are eta, one for each user, and association, AP by user."
+        )
+    for key in ("ap_names", "user_names"):
+        theirs, ours = variables.names(key) if key in variables.shapes else [], list(getattr(network, key))
+        if theirs != ours and sorted(theirs) == sorted(ours):
+            raise InputError(f"{file}: its {key} are in another order than the network's. Sort both alike.")
+    warn_unused(file, [name for name in variables.shapes if name not in _EXPECTED], DECISIONS)
+    return {name: variables.load(name) for name in DECISIONS if name in variables.shapes}

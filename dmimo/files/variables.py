@@ -1,0 +1,115 @@
+"""The named arrays in a JSON, NumPy or MATLAB file. Shapes come first, so that only what is needed is loaded."""
+
+import json
+import math
+import zipfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+
+import numpy as np
+from numpy.lib import format as npy
+
+from dmimo.errors import InputError
+from dmimo.files import matlab
+from dmimo.files.inputs import MAX_NUMBERS, MAX_VARIABLES, check_size, read_text, reading
+
+ARRAY_ENDINGS = (".json", ".npz", ".mat")
+
+
+class Variable(NamedTuple):
+    """An array that has not been loaded yet."""
+
+    shape: tuple[int, ...]
+    load: Callable[[], Any]
+
+
+class Variables:
+    """The variables of one file. A bare array is named after its file."""
+
+    def __init__(self, file: Path) -> None:
+        self.file = file
+        self._kind, lister = _LISTERS[file.suffix.lower()]
+        with reading(file, self._kind):
+            self._variables = {name: Variable(*entry) for name, entry in lister(file).items()}
+        self.shapes = {name: variable.shape for name, variable in self._variables.items()}
+
+    def load(self, name: str) -> Any:
+        """One variable, as an array or as JSON's own lists. MATLAB's pilots from 1 become pilots from 0."""
+        with reading(self.file, self._kind):
+            check_size(name, math.prod(self.shapes[name]), MAX_NUMBERS, "numbers")
+            values = self._variables[name].load()
+            return values - 1 if name == "pilots" and self._kind == "MATLAB" and values.min() >= 1 else values
+
+    def names(self, name: str) -> list[str]:
+        """A variable that lists names."""
+        values = np.array(self.load(name), dtype=object).ravel()
+        return [value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value) for value in values]
+
+
+def _list_json(file: Path) -> dict[str, Variable]:
+    try:
+        content = json.loads(read_text(file), object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{file}, line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}).") from None
+    entries = content if isinstance(content, dict) else {file.stem: content}
+    return {
+        name: Variable(_nested_shape(value), partial(entries.get, name))
+        for name, value in entries.items()
+        if value is not None
+    }
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entries: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in entries:
+            raise InputError(f"the key {key!r} appears twice.")
+        entries[key] = value
+    return entries
+
+
+def _nested_shape(value: Any) -> tuple[int, ...]:
+    return (len(value), *_nested_shape(value[0])) if isinstance(value, list) and value else ()
+
+
+def _list_numpy(file: Path) -> dict[str, Variable]:
+    with file.open("rb") as stream:
+        if stream.read(2) != b"PK":
+            return {file.stem: _numpy_variable(file.stem, partial(file.open, "rb"))}
+    with zipfile.ZipFile(file) as archive:
+        members = {member[:-4]: member for member in archive.namelist() if member.endswith(".npy")}
+        check_size("the file", len(members), MAX_VARIABLES, "variables")
+    return {name: _numpy_variable(name, partial(_open_member, file, member)) for name, member in members.items()}
+
+
+def _open_member(file: Path, member: str) -> IO[bytes]:
+    with zipfile.ZipFile(file) as archive:
+        return archive.open(member)  # it keeps the file open until it is closed itself
+
+
+def _numpy_variable(name: str, open_stream: Callable[[], IO[bytes]]) -> Variable:
+    with open_stream() as stream:
+        read_header = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
+        shape, _, dtype = read_header(stream)
+
+    def load() -> Any:
+        if dtype.hasobject:
+            raise InputError(
+                f"{name} holds pickled Python objects, which could run code and are never loaded. "
+                "Save it with dtype=float, or dtype=str for names."
+            )
+        check_size(name, math.prod(shape) * dtype.itemsize, 8 * MAX_NUMBERS)
+        with open_stream() as stream:
+            return npy.read_array(stream, allow_pickle=False)
+
+    return Variable(shape, load)
+
+
+_LISTERS: dict[str, tuple[str, Callable[[Path], dict[str, Any]]]] = {
+    ".json": ("JSON", _list_json),
+    ".npy": ("NumPy", _list_numpy),
+    ".npz": ("NumPy", _list_numpy),
+    ".mat": ("MATLAB", matlab.list_variables),
+}
