@@ -1,3 +1,73 @@
-from collections.abc import Callable
+"""The commands for the book: ``build``, ``lab`` and ``init``."""
 
-COMMANDS: tuple[Callable[..., None], ...] = ()
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dmimo.cli.options import ParamsOption, SetOption, VaryOption, read_settings, read_vary
+from dmimo.errors import RunError
+from dmimo.parameters import Parameters
+from dmimo.publish.sources import choose_pages, copy_book, find_book, is_book, packaged_book
+
+SourceOption = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="The book's sources. By default this folder if it is a book, else dmimo's own."),
+]
+
+
+def build(
+    sets: SetOption = None,
+    params: ParamsOption = None,
+    vary: VaryOption = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CHAPTER", help="Build this page alone, and keep the site's others. May be repeated."),
+    ] = None,
+    source: SourceOption = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the site goes.")] = Path("_build/html"),
+) -> None:
+    """Run the notebooks and render the website."""
+    from dmimo.publish.site import check_destination
+
+    settings, axes = read_settings(sets, params), read_vary(vary)
+    Parameters(**settings)  # values that cannot go together are refused before any work
+    book = find_book(source)
+    chosen = choose_pages(book, only or [])
+    check_destination(out)
+
+    from dmimo.publish.build import build_site
+
+    build_site(book, out, chosen=chosen, settings=settings, vary=axes)
+    print(f"The site is ready. Open {out.resolve() / (f'{chosen[0]}.html' if only else 'index.html')}")
+
+
+def lab(
+    source: SourceOption = None,
+    port: Annotated[int | None, typer.Option(min=1, max=65535, help="The port on localhost.")] = None,
+    browser: Annotated[bool, typer.Option(help="Open a browser, or only print the address.")] = True,
+) -> None:
+    """Open the chapters in JupyterLab, on localhost and behind its token."""
+    book = find_book(source)
+    if not find_spec("jupyterlab"):
+        raise RunError("JupyterLab is not installed. Use run.py, or install dmimo with its extra [lab].")
+    if source is None and not is_book(Path.cwd()):  # edits must not land in the installed package
+        book = Path("dmimo-book").resolve()
+        if not is_book(book):
+            copy_book(packaged_book(), book)
+        print(f"Your copy of the book is in {book}.", file=sys.stderr)
+
+    from dmimo.publish.lab import open_lab
+
+    raise typer.Exit(open_lab(book, [f"--port={port}"] * bool(port) + ["--no-browser"] * (not browser)))
+
+
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")]) -> None:
+    """Make an editable copy of the book."""
+    copy_book(packaged_book(), folder)
+    print(f"The book is in {folder}. Edit its notebooks/, then run dmimo build in that folder.")
+
+
+COMMANDS = (build, lab, init)

@@ -1,1 +1,1 @@
-"""Notebooks to papermill to Jupyter Book, and the course kit. Nothing else imports those tools."""
+"""From notebooks to a website: papermill runs each chapter, and Jupyter Book renders them."""

@@ -125,12 +125,13 @@ def offer_csv(frame: "DataFrame", filename: str) -> None:
 def show_plotly(figure: Any, *, still: "Figure", alt: str) -> None:
     """Show a Plotly figure that the reader can turn. Where it cannot be drawn, the Matplotlib figure `still` is."""
     from matplotlib import pyplot
+    from plotly.io import to_json
 
     picture = io.BytesIO()
     still.savefig(picture, format="png")
     pyplot.close(still)  # or the notebook would show it a second time
     png = base64.b64encode(picture.getvalue()).decode()
-    _show({PLOTLY_TYPE: json.loads(figure.to_json()), "image/png": png, "text/plain": alt}, alt=alt)
+    _show({PLOTLY_TYPE: json.loads(to_json(figure)), "image/png": png, "text/plain": alt}, alt=alt)
 
 
 def _show(data: dict[str, Any], **for_site: str) -> None:

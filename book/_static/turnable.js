@@ -1,0 +1,47 @@
+// Replaces the still picture beside this script by a Plotly figure. If that cannot be drawn, the picture stays.
+(() => {
+  const script = document.currentScript;
+  const box = script.parentElement;
+  const still = box.querySelector("img");
+  const figure = JSON.parse(box.querySelector("script[type='application/json']").textContent);
+  const solid = figure.data.some((trace) => /surface|3d/.test(trace.type));
+  if (solid && !document.createElement("canvas").getContext("webgl")) return;
+
+  const add = (parent, tag, properties) => parent.appendChild(Object.assign(document.createElement(tag), properties));
+
+  // All figures of a page share one copy of Plotly's script.
+  window.dmimoPlotly ??= new Promise((onload) => {
+    add(document.head, "script", { src: new URL("plotly.min.js", script.src), onload });
+  });
+
+  // Sliders turn the figure by keyboard, as dragging does by mouse.
+  function addSliders(area) {
+    const { x, y, z } = figure.layout.scene?.camera?.eye ?? { x: 1.25, y: 1.25, z: 1.25 };
+    const distance = Math.hypot(x, y, z);
+    const degree = Math.PI / 180;
+    const controls = add(box, "div", { className: "controls" });
+    const slider = (textContent, min, max, angle) =>
+      add(add(controls, "label", { textContent }), "input", { type: "range", min, max, step: 5, value: angle / degree });
+    const turn = slider("Turn", -180, 180, Math.atan2(y, x));
+    const tilt = slider("Tilt", 0, 85, Math.asin(z / distance));
+    controls.addEventListener("input", () => {
+      const [around, up] = [turn.value * degree, tilt.value * degree];
+      const flat = distance * Math.cos(up);
+      const eye = { x: flat * Math.cos(around), y: flat * Math.sin(around), z: distance * Math.sin(up) };
+      Plotly.relayout(area, { "scene.camera.eye": eye });
+    });
+  }
+
+  window.dmimoPlotly.then(async () => {
+    const area = add(box, "div", { className: "figure-area", role: "img", ariaLabel: still.alt });
+    const layout = { ...figure.layout, width: undefined, height: undefined, paper_bgcolor: "white" };
+    try {
+      await Plotly.newPlot(area, figure.data, layout, { responsive: true, displayModeBar: false, scrollZoom: false });
+    } catch {
+      area.remove();
+      return;
+    }
+    still.hidden = true;
+    if (solid) addSliders(area);
+  });
+})();

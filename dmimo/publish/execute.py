@@ -1,0 +1,122 @@
+"""Run notebooks through papermill, several at once, in kernels of this very interpreter."""
+
+import logging
+import os
+import re
+import sys
+import tempfile
+import time
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import jupytext
+import papermill
+from joblib import cpu_count
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from nbformat import NotebookNode
+
+from dmimo.errors import RunError
+
+KERNELSPEC = {"display_name": "Python 3", "language": "python", "name": "python3"}
+KERNEL_COMMAND = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+_LONGEST_SOCKET_PATH = 90
+
+
+def run_notebooks(files: Mapping[str, Path], injected: Mapping[str, Any]) -> dict[str, NotebookNode]:
+    """Run the notebook of each page in its folder. If any raises, the error names every page that did."""
+    workers = max(1, min(len(files), cpu_count()))
+    logging.getLogger("papermill").setLevel(logging.ERROR)  # it warns of each name that a parameters cell lacks
+    done, failures = {}, []
+    with tempfile.TemporaryDirectory(prefix="dmimo-") as sockets, ThreadPoolExecutor(workers) as pool:
+        manager = _kernel_manager(Path(sockets), cores=max(2, cpu_count() // workers))
+        jobs = {pool.submit(_run, path, injected, manager): page for page, path in files.items()}
+        try:
+            for count, job in enumerate(as_completed(jobs), 1):
+                page = jobs[job]
+                try:
+                    done[page] = job.result()
+                    outcome = f"{done[page].metadata.dmimo.seconds:.0f} s{_warnings(done[page])}"
+                except Exception as error:
+                    failures.append(f"the page {page} failed {_explain(error)}")
+                    outcome = "failed"
+                print(f"[{count}/{len(jobs)}] {page}: {outcome}", file=sys.stderr, flush=True)
+        finally:  # kernels do not see the terminal's Ctrl-C
+            pool.shutdown(wait=False, cancel_futures=True)
+            manager.stop_all()
+    if failures:
+        raise RunError("\n\n".join(failures))
+    return done
+
+
+def _run(path: Path, injected: Mapping[str, Any], manager: type) -> NotebookNode:
+    notebook = jupytext.reads(path.read_text(encoding="utf-8-sig"), fmt="py:percent")
+    notebook.metadata = {"kernelspec": KERNELSPEC}
+    started = time.perf_counter()
+    notebook = papermill.execute_notebook(
+        notebook,
+        None,
+        parameters=dict(injected),
+        progress_bar=False,
+        start_timeout=300,
+        kernel_manager_class=manager,
+        resources={"metadata": {"path": str(path.parent)}},  # papermill's own cwd= is not safe in threads
+        extra_arguments=["--HistoryManager.hist_file=:memory:", "--log-level=ERROR"],
+    )
+    notebook.metadata.pop("papermill")  # a copy of the whole notebook
+    notebook.metadata["dmimo"] = {"seconds": time.perf_counter() - started}
+    for cell in notebook.cells:
+        for key in ("papermill", "execution", "lines_to_next_cell"):
+            cell.metadata.pop(key, None)
+    return notebook
+
+
+def _kernel_manager(sockets: Path, cores: int) -> Any:
+    """A kernel manager that ignores registered kernels, and gives each kernel's sweeps a share of the cores."""
+    environment = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "PYTHONUTF8"), "1")
+    environment |= {"LOKY_MAX_CPU_COUNT": str(cores), "MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    started: list[Any] = []
+
+    class OwnKernel(AsyncKernelManager):
+        stopped = False
+
+        def __init__(self, **options: Any) -> None:
+            if OwnKernel.stopped:
+                raise RunError("the build was interrupted")
+            # Kernels that start at once can pick the same TCP port. Socket files cannot collide.
+            if os.name == "posix" and len(bytes(sockets)) < _LONGEST_SOCKET_PATH:
+                options |= {"transport": "ipc", "ip": tempfile.mkdtemp(dir=sockets) + "/k"}
+            super().__init__(**options)
+            started.append(self)
+
+        @property
+        def kernel_spec(self) -> KernelSpec:
+            return KernelSpec(argv=KERNEL_COMMAND, env=environment, language="python")
+
+        @classmethod
+        def stop_all(cls) -> None:
+            cls.stopped = True
+            for kernel in started:
+                with suppress(AttributeError):  # it has no process any more
+                    kernel.provisioner.process.kill()
+
+    return OwnKernel
+
+
+def _warnings(notebook: NotebookNode) -> str:
+    """Standard error stays out of the site, so its warnings go to whoever builds it."""
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    printed = "".join(output.text for output in outputs if output.get("name") == "stderr")
+    return "".join(f"\n    {line}" for line in dict.fromkeys(re.findall(r"\w*Warning: .*", printed)))
+
+
+def _explain(error: Exception) -> str:
+    if not isinstance(error, papermill.PapermillExecutionError):
+        return f"with {type(error).__name__}: {error}"
+    # IPython's first lines are a rule and a heading; the frame after them shows the line of the cell.
+    frames = [re.sub(r"\x1b\[[\d;]*m", "", frame).rstrip() for frame in error.traceback[2:-1]]
+    where = "\n".join(dict.fromkeys(frames[:1] + frames[-1:]))
+    return f"with {error.ename}: {error.evalue}\n{where or error.source}"
