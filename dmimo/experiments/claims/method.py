@@ -7,7 +7,7 @@ import numpy as np
 
 from dmimo.experiments.claims.claim import Claims, Rows
 from dmimo.experiments.claims.curves import TARGET
-from dmimo.experiments.claims.effort import first_order_effort, measured_growth
+from dmimo.experiments.claims.effort import first_order_rows, measured_growth
 from dmimo.experiments.claims.estimates import Estimate, mean, percent_below
 from dmimo.experiments.claims.rules import Check, always, small, value
 from dmimo.model.arrays import Floats
@@ -136,21 +136,22 @@ def _association_step_cost() -> Iterator[Check]:
 
     yield value("exponent of the count", _exponent(operations, 2.5 * 1000**2, 2.5 * 2000**2), 3.5)
     for solver, exponent in measured_growth().items():
-        yield value(f"measured exponent of {solver}", exponent, 0, 3.5)
+        yield value(f"measured exponent of {solver}", Estimate.exact(exponent), 0, 3.5)
 
 
 @claim(
     "first-order",
     "First-order methods can solve both steps efficiently.",
     paper="stated, not tried",
-    rule="SCS, a first-order solver, against Clarabel, an interior-point one, on the first steps of small networks. "
-    f"Small, either way, for the gap in the optimum; Value for at most {MOST_FIRST_ORDER_ITERATIONS} times the "
+    rule="SCS, a first-order solver, against Clarabel, an interior-point one, on the first steps of some drops. "
+    f"Small, for the gap in the optimum; Value for at most {MOST_FIRST_ORDER_ITERATIONS} times the "
     "iterations, each of which is far cheaper.",
 )
 def _first_order() -> Iterator[Check]:
-    for step, (gap_percent, iteration_ratio) in first_order_effort().items():
-        yield small(f"gap in {step}", mean(gap_percent), either_way=True)
-        yield value(f"iterations in {step}", mean(iteration_ratio), 0, MOST_FIRST_ORDER_ITERATIONS, unit="times")
+    for step, rows in Rows.of(first_order_rows()).along("step").items():
+        yield small(f"gap in {step}", mean(100 * abs(rows["scs_optimum"] / rows["clarabel_optimum"] - 1)))
+        ratio = mean(rows["scs_iterations"] / rows["clarabel_iterations"])
+        yield value(f"iterations in {step}", ratio, 0, MOST_FIRST_ORDER_ITERATIONS, unit="times")
 
 
 def _watts_without_decoding(rows: Rows) -> Floats:

@@ -16,12 +16,12 @@ ROUND_OFF = 1e-3  # relative, and well above what the solvers leave
 
 RULES = {
     "Value": f"The paper gives a number or a range. The check holds if our mean is within {NEAR:.0%} of it, "
-    f"and fails if our whole 95% interval is more than {FAR:.0%} away. Otherwise it partly holds.",
+    f"and fails if our whole 95% interval is more than {FAR:.0%} away. Else it partly holds.",
     "Small": f"The paper calls something negligible, similar or modest. The check holds if our mean is at most "
-    f"{SMALL:g}%, and fails if our whole interval is beyond {LARGE:g}%. Otherwise it partly holds.",
+    f"{SMALL:g}%, and fails if our whole interval is beyond {LARGE:g}%. Else it partly holds.",
     "Direction": "The paper says that something rises, falls or leads. We take differences on the same drops. One is "
     f"clear if its interval excludes zero and its mean exceeds {RESOLUTION:g} in size. The check holds if some are "
-    "clearly for the claim and none against. It fails if none is for it, or more are against. Otherwise it partly holds.",
+    "clearly for the claim and none against. It fails if none is for it, or more are against. Else it partly holds.",
     "Always": "The paper makes a mathematical statement. The check holds if no case breaks it by more than "
     f"{ROUND_OFF:.1%}. One counterexample fails it.",
 }

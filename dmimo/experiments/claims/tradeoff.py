@@ -141,7 +141,7 @@ def _floor_is_free(rows: Rows) -> Iterator[Check]:
     "highest-floor",
     "The highest floor costs at most about 0.6 Mbit/J.",
     paper="at most 0.6 Mbit/J",
-    rule="Value, as an upper limit, at the same targets. The paper's text does not give its highest floor; we take ours.",
+    rule="Value, as an upper limit, at the same targets. The paper names no highest floor, so we take ours.",
 )
 def _highest_floor(rows: Rows) -> Iterator[Check]:
     for target, ee in _floor_curves(rows).items():
