@@ -1,3 +1,49 @@
-from collections.abc import Callable
+"""``dmimo reproduce``: compute the stored results again."""
 
-COMMANDS: tuple[Callable[..., None], ...] = ()
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dmimo.cli.sweep import JobsOption, SchedulerOption, resumable
+from dmimo.errors import RunError
+
+
+def reproduce(
+    figures: Annotated[
+        list[str] | None, typer.Argument(metavar="[FIGURE]...", help="Such as figure6 or 'figure*'. By default, all.")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Store the results here.")] = None,
+    jobs: JobsOption = None,
+    scheduler: SchedulerOption = None,
+    list_names: Annotated[bool, typer.Option("--list", help="List what can be reproduced, and stop.")] = False,
+) -> None:
+    """Recompute the stored results, bypassing every cache, and report how they differ."""
+    from dmimo.experiments import reproduce as engine
+    from dmimo.experiments.catalogue import catalogue
+    from dmimo.experiments.running import duration
+
+    if list_names:
+        entries = catalogue()
+        for name, entry in entries.items():
+            print(f"{name:{max(map(len, entries))}}  {entry.title}")
+        return
+    with resumable():
+        report = engine.reproduce(figures or (), out=out and out.expanduser(), jobs=jobs, scheduler=scheduler)
+    width = max((len(line.name) for line in report.comparisons), default=0)
+    for line in report.comparisons:
+        compared = f"{line.different} differ from the stored ones (largest change in EE {line.largest_change:.1e})"
+        missing = f"{line.not_stored} have no stored row"
+        found = [compared] * (line.not_stored < line.rows) + [missing] * (line.not_stored > 0)
+        print(f"{line.name:{width}}  {line.rows:5} rows, {line.failures} solver failures; {'; '.join(found)}")
+    for name in report.tables:
+        print(f"{name}: computed, and not compared, since it is no table of solves")
+    memory = f"; at most {report.peak_bytes / 1e6:.0f} MB in one worker" if report.peak_bytes else ""
+    cost = "" if scheduler else f", and {duration(report.cpu_seconds)} of CPU time{memory}"
+    print(f"Took {duration(report.wall_seconds)}{cost}.")
+    print(f"Stored in {out}." if out else "Nothing was stored; --out DIR does that.")
+    if any(line.failures for line in report.comparisons):
+        raise RunError(f"a solver failed. The first failure: {report.first_failure}")
+
+
+COMMANDS = (reproduce,)

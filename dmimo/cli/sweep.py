@@ -1,3 +1,82 @@
-from collections.abc import Callable
+"""``dmimo sweep`` and ``dmimo plot``: from a grid of parameters to a table, and from the table to a figure."""
 
-COMMANDS: tuple[Callable[..., None], ...] = ()
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dmimo.cli import options
+from dmimo.errors import RunError
+from dmimo.files.output import RESULT_ENDINGS, check_output, write_table
+from dmimo.parameters import Parameters
+
+EXIT_INTERRUPTED = 130
+
+JobsOption = Annotated[
+    int | None, typer.Option(min=1, max=1024, metavar="N", help="Worker processes. By default, one for each core.")
+]
+SchedulerOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Solve on the Dask cluster of this scheduler.")
+]
+
+
+@contextmanager
+def resumable() -> Iterator[None]:
+    """Answer Ctrl-C with how to go on."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        print("Interrupted. Finished solves are kept: run the same command to go on.", file=sys.stderr)
+        raise typer.Exit(EXIT_INTERRUPTED) from None
+
+
+def sweep(
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The table to write: .csv or .parquet.")],
+    network: Annotated[
+        Path | None, typer.Argument(metavar="[NETWORK]", help="Gains of one network or a stack. By default, our drops.")
+    ] = None,
+    vary: options.VaryOption = None,
+    scheme: Annotated[list[str] | None, typer.Option(metavar="S", help="Repeatable. By default, joint.")] = None,
+    solver: Annotated[
+        list[str] | None, typer.Option(metavar="S", help="Ours by name, or yours as file.py:function. Repeatable.")
+    ] = None,
+    repair: Annotated[bool, typer.Option("--repair", help="Round and mend your solver's answers as ours are.")] = False,
+    jobs: JobsOption = None,
+    scheduler: SchedulerOption = None,
+    sets: options.SetOption = None,
+    params: options.ParamsOption = None,
+    variable: options.VariableOption = None,
+    axes: options.AxesOption = None,
+    unit: options.UnitOption = None,
+    over_noise_dbm: options.OverNoiseOption = None,
+) -> None:
+    """Solve a grid of parameters, and write one row for each point, scheme, solver and drop."""
+    settings, grid = options.read_settings(sets, params), options.read_vary(vary)
+    layout = options.file_layout(network, variable, axes, unit, over_noise_dbm)
+    file = check_output(out, RESULT_ENDINGS, inputs=(network, params))
+    networks, parameters = options.read_networks(network, settings, layout) if network else (None, None)
+
+    from dmimo.experiments.study import first_valid_point
+    from dmimo.experiments.sweep import sweep as run
+
+    with resumable():
+        table = run(
+            parameters or Parameters(**first_valid_point(settings, grid)),
+            vary=grid,
+            schemes=scheme or "joint",
+            solvers=solver or None,
+            networks=networks,
+            repair=repair,
+            jobs=jobs,
+            scheduler=scheduler,
+            save=lambda table: write_table(table, file),
+        )
+    print(f"Wrote {len(table):,} rows to {file}.")
+    if (table["status"] == "solver_failed").all():
+        raise RunError("the solver failed in every row.")
+
+
+COMMANDS = (sweep,)

@@ -1,0 +1,123 @@
+"""A study's rows: from the shipped results, else from the cache, else solved now."""
+
+import importlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from dmimo.errors import InputError
+from dmimo.experiments.cache import Cache
+from dmimo.experiments.keys import digest, setting
+from dmimo.experiments.rows import Job, Row, as_shown, as_table, is_failure
+from dmimo.experiments.running import run_jobs
+from dmimo.experiments.store import Store, mismatch
+from dmimo.experiments.study import MAX_ROWS, Case, Study, list_cases
+from dmimo.optimize.solvers import SOLVERS, is_own, solver_name
+from dmimo.parameters import Parameters
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A study's cases, the drops that all of them share, the stored rows of each, and the jobs for the rest."""
+
+    study: Study
+    cases: list[Case]
+    drops: int
+    stored: list[list[Row]]
+    jobs: list[Job]
+    notes: list[str]
+
+
+def study_rows(study: Study, parameters: Parameters, *, vary: Mapping[str, Sequence[Any]] | None = None) -> "DataFrame":
+    """One row for each point, scheme, solver and drop. ``attrs["notes"]`` holds sentences for the caption.
+
+    Args:
+        vary: new values for the study's axes. A name that is not one of its axes is ignored.
+    """
+    plan = plan_study(study, parameters, vary=vary)
+    return tabulate(plan, run_jobs(plan.jobs, Cache()))
+
+
+def plan_study(study: Study, parameters: Parameters, *, vary: Mapping[str, Sequence[Any]] | None = None) -> Plan:
+    """Decide how many drops to use, and which of them must be solved."""
+    study = replace(study, axes={name: (vary or {}).get(name, values) for name, values in study.axes.items()})
+    cases, notes = list_cases(study, parameters, check_size)
+    store, keys = Store(), [case_setting(case) for case in cases]
+    held = [min(store.drops(key, details=study.details), study.drops) for key in keys]
+    if stale := _first_mismatch(store, [case for case, count in zip(cases, held, strict=True) if count]):
+        notes.append(f"The model has changed since the results were stored ({stale}), so they are not used.")
+        held = [0] * len(cases)
+    drops = parameters.drops or (study.drops if set(held) <= {study.drops} else min(study.few_drops, study.drops))
+    if drops < study.drops and parameters.drops is None:
+        cause = "Only some of these points are stored" if any(held) else "No results are stored for these parameters"
+        notes.append(f"{cause}, so every point uses the same {drops} of the usual {study.drops} drops.")
+    check_rows(len(cases), drops)
+    stored = [store.rows(key, min(count, drops)) for key, count in zip(keys, held, strict=True)]
+    jobs = [job for case, rows in zip(cases, stored, strict=True) for job in case_jobs(case, range(len(rows), drops))]
+    return Plan(study, cases, drops, stored, jobs, notes)
+
+
+def _first_mismatch(store: Store, cases: Sequence[Case]) -> str | None:
+    found = (mismatch(store.rows(case_setting(case), 1)[0], case.parameters, case.scheme) for case in cases)
+    return next(filter(None, found), None)
+
+
+def case_setting(case: Case) -> str:
+    """The key of a built-in solver's case."""
+    return setting(case.parameters.model_dump(), case.scheme, str(case.solver))
+
+
+def case_jobs(case: Case, drops: range) -> list[Job]:
+    """A built-in solver's jobs on drawn networks."""
+    key = digest(case_setting(case))
+    return [Job(key, case.parameters, case.scheme, case.solver, drop) for drop in drops]
+
+
+def check_size(case: Case) -> None:
+    """Let a built-in solver refuse a problem that is too large for it."""
+    if not is_own(case.solver) and case.solver != "algorithm1":  # which has no such limit, and is slow to import
+        module = importlib.import_module(SOLVERS[str(case.solver)].module)
+        if hasattr(module, "check"):
+            module.check(case.parameters)
+
+
+def check_rows(cases: int, drops: int) -> None:
+    """Refuse a table that would be too large."""
+    if cases * drops > MAX_ROWS:
+        raise InputError(
+            f"{cases:,} combinations of point, scheme and solver on {drops:,} drops make {cases * drops:,} rows; "
+            f"the limit is {MAX_ROWS:,}. Lower drops, or vary fewer values."
+        )
+
+
+def tabulate(plan: Plan, solved: Sequence[Row]) -> "DataFrame":
+    """The plan's table, given the rows of its jobs."""
+    fresh, names = iter(solved), _solver_names(plan.cases)
+    rows = []
+    for case, stored in zip(plan.cases, plan.stored, strict=True):
+        labels = {**case.point, "scheme": case.scheme, "solver": names[id(case.solver)]}
+        for drop in range(plan.drops):
+            row = stored[drop] if drop < len(stored) else next(fresh)
+            rows.append(as_shown(row, case.parameters.rounding) | labels | {"drop": drop})
+    table = as_table(rows, list(plan.study.axes), details=plan.study.details)
+    table.attrs["notes"] = list(plan.notes)
+    if failed := [row for row in rows if is_failure(row)]:
+        table.attrs["notes"].append(
+            f"A solver failed in {len(failed)} of {len(rows)} solves, which no mean includes. "
+            f"The first failure: {failed[0]['error']}"
+        )
+    return table
+
+
+def _solver_names(cases: Sequence[Case]) -> dict[int, str]:
+    """Two callables of one name, such as two lambdas, are numbered so that their rows stay apart."""
+    names: dict[int, str] = {}
+    for case in cases:
+        if id(case.solver) not in names:
+            name = solver_name(case.solver)
+            is_taken = callable(case.solver) and (name in SOLVERS or name in names.values())
+            names[id(case.solver)] = f"{name} ({len(names) + 1})" if is_taken else name
+    return names

@@ -1,0 +1,152 @@
+"""One solve as one row of plain values, and rows as a table."""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from dmimo.errors import RunError
+from dmimo.experiments.keys import digest, solver_file
+from dmimo.model.evaluation import TOLERANCE
+from dmimo.model.network import Network
+from dmimo.model.propagation import draw_network
+from dmimo.model.solution import Relaxed, Solution, Status, StopReason
+from dmimo.optimize.solve import solve
+from dmimo.optimize.solvers import OwnSolver, is_own, load_own
+from dmimo.parameters import Parameters
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Row = dict[str, Any]
+
+OUTCOME = (
+    *("ee_mbit_per_joule", "ee_scored", "sum_se", "min_se", "users_short", "feasible", "links", "active_aps"),
+    *("fixed_w", "aps_w", "links_w", "transmit_w", "decoding_w"),
+)
+VERDICT = ("status", "violations")
+EFFORT = ("seconds", "iterations", "stop_reason", "ee_upper_bound")
+DETAILS = ("history_objective", "history_ee", "history_sum_se", "link_histogram")
+DECISIONS = ("eta", "association", "active", "pilots", "strong")
+STAGES = ("relaxed_", "threshold_", "repair_")
+HISTOGRAM_BINS = 20
+
+
+class Job(NamedTuple):
+    """One solve. ``key`` names all that it depends on but the drop, and is ``None`` if that cannot be told."""
+
+    key: str | None
+    parameters: Parameters
+    scheme: str
+    solver: str | OwnSolver
+    drop: int
+    network: Network | None = None  # drawn from the parameters unless given
+    repair: bool = False
+    file_digest: str = ""  # of a user's solver file, when the sweep began
+
+
+def solve_row(job: Job) -> Row:
+    """Solve and score. A solver that breaks in any way gives a row that says so."""
+    solver = job.solver
+    if is_own(solver):
+        parameters = job.parameters.replace(drop=job.drop)
+        solver = _load_unchanged(solver, job.file_digest) if isinstance(solver, str) else solver
+    else:
+        parameters = job.parameters.replace(drop=job.drop, rounding="repair")  # one run gives both roundings
+    try:
+        network = job.network or draw_network(parameters)
+        solution = solve(network, parameters, scheme=job.scheme, solver=solver, repair=job.repair and is_own(solver))
+    except Exception as error:
+        return failed_row(f"{type(error).__name__}: {error}")
+    if solution.status == Status.SOLVER_FAILED:
+        return failed_row(solution.violations[0]) | {"seconds": solution.seconds}
+    row = outcome(solution, parameters) | {name: getattr(solution, name) for name in EFFORT}
+    row["stop_reason"] = str(solution.stop_reason)
+    for prefix, stage in (("relaxed_", solution.relaxed), ("threshold_", solution.thresholded)):
+        if stage is not None:
+            row |= {prefix + name: value for name, value in outcome(stage, parameters).items()}
+    return row | _details(solution) | (_decisions(solution) if job.drop == 0 else {})
+
+
+@cache
+def _load_unchanged(solver: str, file_digest: str) -> OwnSolver:
+    """Each process loads a user's file once, so that saving it during a sweep never mixes two algorithms."""
+    path = solver_file(solver)
+    if not path.is_file() or digest(path.read_bytes()) != file_digest:
+        raise RunError(f"a worker cannot see {path} as it was when the sweep began.")
+    return load_own(solver)
+
+
+def failed_row(cause: str) -> Row:
+    """The row of a solver that broke. It has no figures, so it cannot pass for an infeasible drop."""
+    return {"status": str(Status.SOLVER_FAILED), "stop_reason": str(StopReason.ERROR), "error": cause[:1000]}
+
+
+def is_failure(row: Row) -> bool:
+    """Whether the solver broke."""
+    return row["status"] == Status.SOLVER_FAILED
+
+
+def outcome(answer: Solution | Relaxed, parameters: Parameters) -> Row:
+    """The scalars of a scored answer. A relaxed one is ``feasible`` if it meets the SE targets."""
+    row: Row = {
+        "ee_mbit_per_joule": float(answer.ee_mbit_per_joule),
+        "ee_scored": float(answer.ee_scored),
+        "sum_se": float(answer.sum_se),
+        "min_se": float(answer.se.min()),
+        "users_short": int(np.sum(answer.se < parameters.user_se_target - TOLERANCE)),
+        "feasible": bool(answer.meets_targets),
+        "links": float(answer.association.sum()),
+        "active_aps": float(answer.active.sum()),
+        **{f"{component}_w": float(watts) for component, watts in answer.power_w.items()},
+    }
+    if isinstance(answer, Solution):
+        broken = " ".join(violation.split()[0] for violation in answer.violations)  # "(15g) (15j)"
+        row |= {"status": str(answer.status), "feasible": not broken, "violations": broken}
+    return row
+
+
+def _details(solution: Solution) -> Row:
+    if solution.relaxed is None:
+        return {}
+    counts, _ = np.histogram(solution.relaxed.association.clip(0, 1), bins=HISTOGRAM_BINS, range=(0, 1))
+    return {
+        "history_objective": [float(iterate.objective) for iterate in solution.history],
+        "history_ee": [float(iterate.ee_mbit_per_joule) for iterate in solution.history],
+        "history_sum_se": [float(iterate.sum_se) for iterate in solution.history],
+        "link_histogram": counts.tolist(),
+    }
+
+
+def _decisions(solution: Solution) -> Row:
+    """Binary arrays are kept as the flat indices of their ones."""
+    ones = {name: np.flatnonzero(getattr(solution, name)).tolist() for name in ("association", "active", "strong")}
+    return {"eta": solution.eta.tolist(), "pilots": solution.pilots.tolist(), **ones}
+
+
+def as_shown(row: Row, rounding: str) -> Row:
+    """A kept row as tables show it: its bare columns follow ``rounding``, and ``repair_`` joins the other stages."""
+    if row.get("threshold_status") is None:
+        return row
+    shown = row | {f"repair_{name}": row[name] for name in OUTCOME}
+    if rounding == "threshold":
+        shown |= {name: row[f"threshold_{name}"] for name in (*OUTCOME, *VERDICT)}
+    return shown
+
+
+def as_table(rows: Iterable[Row], axes: Sequence[str], *, details: bool) -> "DataFrame":
+    """Rows as a table whose columns and types do not depend on what it holds. ``feasible`` is 1, 0 or empty."""
+    import pandas as pd
+
+    stages = [prefix + name for prefix in STAGES for name in OUTCOME]
+    columns = [*axes, "scheme", "solver", "drop", "status", *OUTCOME, *EFFORT, "violations", "error", *stages]
+    table = pd.DataFrame(list(rows), columns=[*columns, *(DETAILS if details else ())])
+    numbers = [*OUTCOME, "seconds", "iterations", "ee_upper_bound", *stages]
+    for name in ("violations", "error"):
+        table[name] = [text if isinstance(text, str) else "" for text in table[name]]
+    texts = ("scheme", "solver", "status", "stop_reason", "violations", "error")
+    table = table.astype({"drop": int} | dict.fromkeys(numbers, float) | dict.fromkeys(texts, str))
+    table["ee_upper_bound"] = table["ee_upper_bound"].replace([math.inf, -math.inf], math.nan)
+    return table

@@ -1,0 +1,72 @@
+"""Means over drops with their 95% intervals, and differences between schemes on the same drops."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from dmimo.errors import InputError
+
+CONFIDENCE = 0.95
+
+
+def summarize(rows: pd.DataFrame, by: str | Sequence[str], value: str = "ee_scored") -> pd.DataFrame:
+    r"""One line for each group, with ``by`` as ordinary columns, in the order of first appearance.
+
+    Returns:
+        ``mean``; ``low`` and ``high``, Student's interval :math:`\bar x \pm t_{n-1} s / \sqrt n`, empty for one
+        drop; ``drops``, the n that have a value; ``feasible_share``, the share of solved drops that score above
+        zero (at the same stage as ``value``, if that has a prefix); ``failures``, drops on which the solver broke.
+    """
+    stage = next((prefix for prefix in ("relaxed_", "threshold_", "repair_") if value.startswith(prefix)), "")
+    scored = rows[f"{stage}ee_scored"].astype(float)
+    columns = {
+        "_value": rows[value].astype(float),
+        "_scores": (scored > 0).astype(float).where(scored.notna()),
+        "_failed": rows["status"] == "solver_failed",
+    }
+    groups = _grouped(rows.assign(**columns), by)
+    summary = _interval(groups["_value"])
+    summary["feasible_share"] = groups["_scores"].mean()
+    summary["failures"] = groups["_failed"].sum()
+    return summary.reset_index(drop=not _listed(by))
+
+
+def paired_difference(
+    rows: pd.DataFrame, by: str | Sequence[str], column: str, baseline: Any, value: str = "ee_scored"
+) -> pd.DataFrame:
+    """For each other entry of ``column``, its ``value`` less the baseline's, drop by drop.
+
+    Pairing removes what the drops have in common, so the interval is far narrower than those of the two means.
+    A drop on which either solver failed is left out.
+
+    Returns:
+        ``by`` and ``column``; ``mean``, ``low``, ``high`` and ``drops`` as in :func:`summarize`; and ``wins``,
+        the share of drops with a positive difference.
+    """
+    keys = [name for name in _listed(by) if name != column]
+    if rows.duplicated([*keys, column, "drop"]).any():
+        raise InputError(f"several rows share one drop, {', '.join([*keys, column])}: group by the other axes too.")
+    is_baseline = rows[column] == baseline
+    base = rows.loc[is_baseline, [*keys, "drop"]].assign(_base=rows.loc[is_baseline, value].to_numpy())
+    pairs = rows[~is_baseline].merge(base, on=[*keys, "drop"])
+    difference = pairs[value].astype(float) - pairs["_base"].astype(float)
+    wins = (difference > 0).astype(float).where(difference.notna())
+    groups = _grouped(pairs.assign(_value=difference, _wins=wins), [*keys, column])
+    return _interval(groups["_value"]).assign(wins=groups["_wins"].mean()).reset_index()
+
+
+def _listed(by: str | Sequence[str]) -> list[str]:
+    return [by] if isinstance(by, str) else list(by)
+
+
+def _grouped(rows: pd.DataFrame, by: str | Sequence[str]) -> Any:
+    return rows.groupby(_listed(by) or np.zeros(len(rows)), sort=False, dropna=False, observed=True)
+
+
+def _interval(values: Any) -> pd.DataFrame:
+    mean, count = values.mean(), values.count()
+    half_width = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * values.std() / np.sqrt(count)
+    return pd.DataFrame({"mean": mean, "low": mean - half_width, "high": mean + half_width, "drops": count})

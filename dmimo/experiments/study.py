@@ -1,0 +1,148 @@
+"""A study is a figure's axes as data. Laid over a set of parameters, it becomes a list of cases to solve."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from dmimo.errors import InputError
+from dmimo.optimize.schemes import get_scheme
+from dmimo.optimize.solvers import OwnSolver, choose_solver, is_own
+from dmimo.parameters import Parameters, convert_value
+
+MAX_POINTS = 10_000
+MAX_ROWS = 1_000_000
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Study:
+    """Every combination of the ``axes``, for each scheme and solver.
+
+    Attributes:
+        axes: values by parameter name.
+        solvers: ``None`` stands for each scheme's default.
+        fixed: parameters that the study sets, whatever the reader chose.
+        drops: how many drops are stored for each case.
+        few_drops: how many are solved on the spot where none are stored.
+        details: whether rows hold histories and the histogram of the relaxed links.
+    """
+
+    name: str
+    title: str
+    axes: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    schemes: Sequence[str] = ("joint",)
+    solvers: Sequence[str | OwnSolver | None] = (None,)
+    fixed: Mapping[str, Any] = field(default_factory=dict)
+    drops: int = 100
+    few_drops: int = 5
+    details: bool = False
+
+    @property
+    def file(self) -> str:
+        """Studies whose names agree up to the first hyphen are stored together."""
+        return f"{self.name.partition('-')[0]}.parquet"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table:
+    """A stored result that is not made of solver rows. ``compute`` returns a DataFrame, whose ``attrs`` are kept."""
+
+    name: str
+    title: str
+    compute: Callable[[], Any]
+
+    @property
+    def file(self) -> str:
+        """Where it is stored."""
+        return f"{self.name}.table.parquet"
+
+
+class Case(NamedTuple):
+    """One point of a study's grid, for one scheme and solver. Each of its drops gives a row."""
+
+    point: dict[str, Any]
+    parameters: Parameters
+    scheme: str
+    solver: str | OwnSolver
+
+
+def checked_axes(axes: Mapping[str, Any]) -> dict[str, list[Any]]:
+    """Axes whose values are typed, within their own limits and not repeated, and whose grid is not too large."""
+    listed = {}
+    for name, values in axes.items():
+        if name in ("drop", "drops"):
+            raise InputError(f"{name} cannot be varied: every point is solved on drops 0 to drops - 1.")
+        is_list = isinstance(values, Iterable) and not isinstance(values, str)
+        listed[name] = list(itertools.islice(values, MAX_POINTS + 1)) if is_list else [values]
+        if not listed[name]:
+            raise InputError(f"{name} is to be varied, but has no values.")
+    if math.prod(map(len, listed.values())) > MAX_POINTS:
+        raise InputError(f"the grid over {', '.join(listed)} has more points than the limit of {MAX_POINTS:,}.")
+    return {name: list(dict.fromkeys(convert_value(name, v) for v in values)) for name, values in listed.items()}
+
+
+def list_cases(
+    study: Study, parameters: Parameters, check: Callable[[Case], None] | None = None
+) -> tuple[list[Case], list[str]]:
+    """The study's cases, and a sentence for each thing that was overridden or left out.
+
+    A point is left out if its parameters do not go together, and a case if ``check`` raises an input error.
+    """
+    axes = checked_axes(study.axes)
+    pairs, notes = pair_up(study.schemes, study.solvers)
+    for name, value in parameters.changes().items():
+        if name in axes:
+            notes.append(f"{name} is an axis here, so {describe({name: value})} does not apply.")
+        elif name in study.fixed and convert_value(name, study.fixed[name]) != value:
+            notes.append(f"This study sets {describe({name: study.fixed[name]})}, whatever was asked for.")
+    cases = []
+    for values in itertools.product(*axes.values()):
+        point = dict(zip(axes, values, strict=True))
+        for scheme, solver in pairs:
+            try:
+                case = Case(point, parameters.replace(**{**study.fixed, **point}), scheme, solver)
+                if check:
+                    check(case)
+                cases.append(case)
+            except InputError as error:
+                notes.append(f"Skipped {describe(point) or 'the only point'}: {error}")
+    return cases, list(dict.fromkeys(notes))
+
+
+def pair_up(
+    schemes: Sequence[str], solvers: Sequence[str | OwnSolver | None]
+) -> tuple[list[tuple[str, str | OwnSolver]], list[str]]:
+    """The (scheme, solver) pairs that make sense, and notes on the others. Each name must find some partner."""
+    pairs: list[tuple[str, str | OwnSolver]] = []
+    refused = []
+    for scheme, solver in itertools.product(schemes, solvers):
+        get_scheme(scheme)
+        try:
+            if (pair := (scheme, choose_solver(scheme, solver))) not in pairs:
+                pairs.append(pair)
+        except InputError as error:
+            refused.append((scheme, solver, error))
+    for scheme, solver, cause in refused:
+        if all(solver != other for _, other in pairs):
+            raise cause
+        if all(scheme != other for other, _ in pairs):
+            raise InputError(f"{cause} Add the solver {choose_solver(scheme)} for that scheme.")
+    return pairs, [f"Left out: {cause}" for _, solver, cause in refused if not is_own(solver)]
+
+
+def describe(values: Mapping[str, Any]) -> str:
+    """Parameter values as a reader would type them: ``aps = 40, users = 10``."""
+    return ", ".join(f"{name} = {format(v, 'g' if isinstance(v, float) else '')}" for name, v in values.items())
+
+
+def first_valid_point(settings: Mapping[str, Any], axes: Mapping[str, Any]) -> dict[str, Any]:
+    """``settings``, completed from the grid if they are valid only together with it, as ``aps = 2`` is."""
+    grid = checked_axes(axes)
+    for values in itertools.chain([()], itertools.product(*grid.values())):
+        completed = {**settings, **dict(zip(grid, values, strict=False))}
+        with suppress(InputError):
+            Parameters(**completed)
+            return completed
+    return dict(settings)

@@ -1,0 +1,193 @@
+"""A user's own study: any grid of parameters, schemes, solvers and networks, as one table."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from dmimo.errors import InputError
+from dmimo.experiments.cache import Cache
+from dmimo.experiments.keys import digest, network_digest, own_solver_digest, solver_file
+from dmimo.experiments.results import Plan, case_setting, check_rows, check_size, plan_study, tabulate
+from dmimo.experiments.rows import Job, is_failure
+from dmimo.experiments.running import run_jobs, tell
+from dmimo.experiments.study import Case, Study, checked_axes, list_cases
+from dmimo.model.channel import prepare_channel
+from dmimo.model.network import Network, fit_parameters
+from dmimo.optimize.solvers import OwnSolver, is_own, load_own
+from dmimo.parameters import Parameters
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Networks = Network | Sequence[Network] | Callable[[Parameters], Network]
+DEFAULT_DROPS = 10
+MAX_JOBS = 1024
+
+_FIXED_BY_GAINS = (
+    *("aps", "users", "side_m", "path_loss_db", "near_breakpoint_m", "far_breakpoint_m"),
+    *("shadowing_db", "shadowing", "decorrelation_m"),
+)
+
+
+def sweep(
+    parameters: Parameters,
+    *,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    schemes: str | Sequence[str] = "joint",
+    solvers: str | OwnSolver | Sequence[str | OwnSolver] | None = None,
+    networks: Networks | None = None,
+    repair: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+    save: Callable[["DataFrame"], object] | None = None,
+) -> "DataFrame":
+    """Solve every combination of the varied values, with each scheme and solver, on the same drops.
+
+    A sweep that is interrupted goes on where it stopped when it is run again.
+
+    Args:
+        parameters: the values that are not varied. Without ``drops``, a sweep gives the book's 100 stored drops
+            if it has them all, every network of a stack, and otherwise 10 drops.
+        vary: values by parameter name. A point whose values do not go together is skipped and named.
+        solvers: by default each scheme's own. Yours is a function ``(network, parameters) -> (eta, association)``
+            or the text ``file.py:function``, and runs for the joint problem alone.
+        networks: in place of our random drops, one network, a sequence with one for each drop, or a function
+            ``(parameters) -> Network`` that is called for each point and ``parameters.drop``.
+        repair: round and mend your solver's answers as Algorithm 1's are.
+        jobs: worker processes; by default one for each core. With 1, a callable runs in this process.
+        scheduler: the address of a Dask scheduler, whose workers then do the solving.
+        progress: print the notes, the number of solves and a progress bar on standard error.
+        save: called with the table while the sweep can still be resumed, so that a failed write loses nothing.
+
+    Returns:
+        One row for each point, scheme, solver and drop. ``attrs["notes"]`` says what was skipped or failed.
+    """
+    _check_arguments(parameters, vary, jobs, scheduler)
+    axes = checked_axes(vary or {})
+    study = Study(name="sweep", title="", axes=axes, schemes=_listed(schemes), solvers=_listed(solvers))
+    if repair and not any(map(is_own, study.solvers)):
+        raise InputError("repair mends the answers of your own solver, but none was named.")
+    plan = _plan(study, parameters.replace(drop=0), networks, repair)
+    if parameters.drop:
+        plan.notes.append(f"A sweep uses drops 0 to {plan.drops - 1}, so drop = {parameters.drop} does not apply.")
+    if progress:
+        tell(*plan.notes)
+    cache = Cache()
+    rows = run_jobs(plan.jobs, cache, workers=jobs, scheduler=scheduler, progress=progress)
+    table = tabulate(plan, rows)
+    if progress:
+        tell(*table.attrs["notes"][len(plan.notes) :])
+    if save:
+        save(table)
+    # A user's solver may read anything, such as weights on disk. So its rows serve to resume, and no longer.
+    for job, row in zip(plan.jobs, rows, strict=True):
+        if is_own(job.solver) and not is_failure(row):
+            cache.forget(job)
+    return table
+
+
+def _check_arguments(parameters: object, vary: object, jobs: object, scheduler: object) -> None:
+    if not isinstance(parameters, Parameters):
+        raise InputError(f"parameters must be a dmimo.Parameters, not a {type(parameters).__name__}.")
+    if not isinstance(vary, Mapping | None):
+        raise InputError("vary must give values by name, as in vary={'users': [20, 40]}.")
+    if jobs is not None and not (isinstance(jobs, int | np.integer) and 1 <= jobs <= MAX_JOBS):
+        raise InputError(f"jobs cannot be {jobs!r}: it should be a whole number from 1 to {MAX_JOBS}.")
+    if jobs is not None and scheduler is not None:
+        raise InputError("give jobs or scheduler, not both: a cluster has its own number of workers.")
+
+
+def _listed(values: Any) -> list[Any]:
+    listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    if not listed:
+        raise InputError("a sweep needs at least one scheme and one solver.")
+    return listed
+
+
+def _plan(study: Study, parameters: Parameters, networks: Networks | None, repair: bool) -> Plan:
+    stack = None if networks is None or callable(networks) else _checked_stack(networks, study)
+    if stack:
+        parameters = fit_parameters(stack[0], parameters)
+    cases, notes = list_cases(study, parameters, lambda case: _check_case(case, stack))
+    if not cases:
+        raise InputError(f"no point of the sweep is valid. {notes[-1]}")
+    if networks is None and parameters.drops is None and not any(map(is_own, study.solvers)):
+        stored = plan_study(replace(study, few_drops=1), parameters)
+        if not stored.jobs and stored.drops == study.drops:
+            stored.notes.append(
+                "These are the book's stored rows, with the seconds of its machine. Set drops to solve."
+            )
+            return stored
+    drops = parameters.drops or (len(stack) if stack else DEFAULT_DROPS)
+    if stack and drops > len(stack):
+        notes.append(f"drops = {drops}, but only {len(stack)} networks were given, so there are {len(stack)}.")
+        drops = len(stack)
+    if not stack and parameters.drops is None:
+        notes.append(f"Using {drops} drops. Set drops for more; the book's figures use {study.drops}.")
+    check_rows(len(cases), drops)
+    return Plan(study, cases, drops, [[] for _ in cases], list(_jobs(cases, drops, stack or networks, repair)), notes)
+
+
+def _checked_stack(networks: Any, study: Study) -> list[Network]:
+    stack = list(networks) if isinstance(networks, Iterable) else [networks]
+    if not stack or not all(isinstance(network, Network) for network in stack):
+        raise InputError(
+            "networks must be a Network, a sequence of them, or a function that returns one. "
+            "dmimo.load_networks reads a file, and dmimo.Network(gain_db=...) wraps an array."
+        )
+    for name in set(study.axes).intersection(_FIXED_BY_GAINS):
+        raise InputError(f"{name} cannot be varied, because the given networks fix it.")
+    return stack
+
+
+def _check_case(case: Case, stack: Sequence[Network] | None) -> None:
+    check_size(case)
+    for network in stack or ():
+        if network.pilots is not None or network.strong is not None:  # they may not fit pilot_length or antennas
+            prepare_channel(network, fit_parameters(network, case.parameters))
+
+
+def _jobs(cases: Sequence[Case], drops: int, networks: Any, repair: bool) -> Iterator[Job]:
+    own = {
+        id(solver): _identify(solver) for solver in {id(c.solver): c.solver for c in cases}.values() if is_own(solver)
+    }
+    find_network = _network_finder(networks)
+    for case in cases:
+        content, file_digest = own.get(id(case.solver), (None, ""))
+        if is_own(case.solver):
+            key = content and digest(content, case.parameters.model_dump_json(exclude={"drops"}), str(repair))
+        else:
+            key = digest(case_setting(case))
+        for drop in range(drops):
+            network, name = find_network(case.parameters, drop)
+            full_key = digest(key, name) if key and name else key
+            yield Job(full_key, case.parameters, case.scheme, case.solver, drop, network, repair, file_digest)
+
+
+def _identify(solver: str | OwnSolver) -> tuple[str | None, str]:
+    """The digests of a user's solver and of its file. A file that cannot be loaded is refused here, before any work."""
+    load_own(solver)
+    return own_solver_digest(solver), digest(solver_file(solver).read_bytes()) if isinstance(solver, str) else ""
+
+
+def _network_finder(networks: Any) -> Callable[[Parameters, int], tuple[Network | None, str]]:
+    """A function from a point and a drop to the user's network and its digest. Equal networks are held once."""
+    by_content: dict[str, Network] = {}
+    by_source: dict[object, str] = {}
+
+    def find(parameters: Parameters, drop: int) -> tuple[Network | None, str]:
+        if networks is None:
+            return None, ""
+        source = (parameters, drop) if callable(networks) else drop
+        if source not in by_source:
+            network = networks(parameters.replace(drop=drop)) if callable(networks) else networks[drop]
+            if not isinstance(network, Network):
+                raise InputError(f"the networks function must return a Network, not a {type(network).__name__}.")
+            by_source[source] = network_digest(network)
+            by_content.setdefault(by_source[source], network)
+        return by_content[by_source[source]], by_source[source]
+
+    return find
