@@ -1,7 +1,7 @@
 """Every claim with its verdict, at Table II."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -18,6 +18,7 @@ from dmimo.parameters import Parameters
 
 CLAIMS = (*method.CLAIMS, *numerics.CLAIMS, *comparisons.CLAIMS, *tradeoff.CLAIMS)
 CHECKS_IN_BRIEF = 3
+HEADLINES = ("trade-off", "leads-over-targets", "peak-ee-over-aps", "iterations-links", "rounding-loss", "upper-bound")
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,12 @@ def tally(entries: Sequence[Entry]) -> str:
         f"Of {len(entries)} claims, {count[Verdict.HOLDS]} hold, {count[Verdict.PARTLY]} partly hold, "
         f"{count[Verdict.FAILS]} fail and {count[Verdict.UNTESTABLE]} cannot be tested."
     )
+
+
+def summary(entries: Mapping[str, Entry]) -> str:
+    """The ledger in a few lines of Markdown: the tally, then the verdicts on the claims that matter most."""
+    lines = [f"- **{entries[id].verdict.capitalize()}.** {entries[id].claim.claim}" for id in HEADLINES]
+    return "\n".join([tally(list(entries.values())), "", *lines, "", *ledger_notes()]).strip()
 
 
 def _figures() -> list[str]:
