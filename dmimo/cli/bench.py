@@ -1,3 +1,84 @@
-from collections.abc import Callable
+"""``dmimo bench``: the solvers' speed on this machine."""
 
-COMMANDS: tuple[Callable[..., None], ...] = ()
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from dmimo.errors import unknown_name
+from dmimo.parameters import convert_value
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+PARTS = ("side-by-side", "growth", "compilation")
+COLUMNS = {  # heading and format
+    "sum_se_target": ("target", "{:g}"),
+    "solver": ("solver", "{}"),
+    "aps": ("APs", "{:.0f}"),
+    "users": ("users", "{:.0f}"),
+    "solves": ("solves", "{}"),
+    "ee_scored": ("EE [Mbit/J]", "{:.3f}"),
+    "feasible_share": ("feasible", "{:.0%}"),
+    "cpu_seconds": ("CPU [s]", "{:.4f}"),
+    "wall_seconds": ("wall [s]", "{:.4f}"),
+    "speed_up": ("speed-up", "{:.0f}"),
+    "peak_mb": ("peak [MB]", "{:.0f}"),
+    "per_solve": ("a solve", "{:.2f}"),
+    "per_iteration": ("an iteration", "{:.2f}"),
+    "last_step": ("a solve, last two sizes", "{:.2f}"),
+}
+
+
+def bench(
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="PART", help=f"Run only this part: {', '.join(PARTS)}. Repeatable.")
+    ] = None,
+    drops: Annotated[int, typer.Option(metavar="N", help="Drops for each target, and at most for each size.")] = 5,
+) -> None:
+    """Time reference, algorithm1 and search on the same drops, then on networks of 25 to 1,000 APs.
+
+    A full run takes several minutes. Its output is not a stable interface.
+    """
+    parts = list(dict.fromkeys(only or PARTS))
+    for part in parts:
+        if part not in PARTS:
+            raise unknown_name("part", part, PARTS)
+    convert_value("drops", drops)
+    from dmimo.experiments.benchmark import run_benchmark
+
+    print_report(run_benchmark(parts, drops))
+
+
+def print_report(rows: "DataFrame") -> None:
+    """The tables of the parts that the rows hold."""
+    from dmimo.experiments import benchmark
+
+    print(f"{rows.attrs['machine']}. One thread, and a fresh process for each solver.")
+    print("Times are means for one solve, without loading or compiling. EE is zero where the paper's rule says so.")
+    if (both := benchmark.side_by_side(rows)).size:
+        _print_table("Side by side at 100 APs and 40 users; algorithm1 and reference include the repair", both)
+        _print_table("By sum SE target", benchmark.side_by_side(rows, ["sum_se_target"]).drop(columns="peak_mb"))
+    if (sizes := benchmark.growth(rows)).size:
+        _print_table("Growth at constant density and a slack target", sizes)
+        for size in sizes[sizes["stopped"]].itertuples():
+            print(
+                f"{size.solver} was stopped at {size.aps:.0f} APs: its time there is a lower bound, and is not fitted."
+            )
+        title = f"Fitted p in CPU time ~ (MT)^p; the paper gives {benchmark.PAPER_EXPONENT} for an iteration"
+        _print_table(title, benchmark.growth_exponents(rows).reset_index())
+    if (compiled := rows[rows["part"] == "compilation"]).size:
+        _print_table(
+            "Compilation, once after installing", compiled[["solver", "cpu_seconds", "wall_seconds", "peak_mb"]]
+        )
+
+
+def _print_table(title: str, table: "DataFrame") -> None:
+    shown = [name for name in COLUMNS if name in table]
+    formats = {name: COLUMNS[name][1].format for name in shown}
+    text = table[shown].to_string(
+        index=False, header=[COLUMNS[name][0] for name in shown], formatters=formats, na_rep="-"
+    )
+    print(f"\n{title}\n{text}")
+
+
+COMMANDS = (bench,)
