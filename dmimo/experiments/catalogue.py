@@ -42,8 +42,8 @@ def check_stored() -> list[str]:
     cases = {case_setting(case): (study, case) for study in studies() for case in list_cases(study, Parameters())[0]}
     for key, (study, case) in cases.items():
         if rows := store.rows(key, 1):
-            cause = mismatch(rows[0], case.parameters, case.scheme)
-            if cause := cause or (store.has_failure(key) and "a solver failed"):
+            failure = "a solver failed" if store.has_failure(key) else None
+            if cause := failure or mismatch(rows[0], case.parameters, case.scheme):
                 problems.append(f"{study.name}, {case.scheme}, {describe(case.point) or 'Table II'}: {cause}.")
     return problems
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from dmimo.errors import InputError
 from dmimo.experiments.cache import Cache
 from dmimo.experiments.keys import digest, setting
-from dmimo.experiments.rows import Job, Row, as_shown, as_table, is_failure
+from dmimo.experiments.rows import BROKEN_RULE, Job, Row, as_shown, as_table, is_failure
 from dmimo.experiments.running import run_jobs
 from dmimo.experiments.store import Store, mismatch
 from dmimo.experiments.study import MAX_ROWS, Case, Study, list_cases
@@ -108,6 +108,12 @@ def tabulate(plan: Plan, solved: Sequence[Row]) -> "DataFrame":
         table.attrs["notes"].append(
             f"A solver failed in {len(failed)} of {len(rows)} solves, which no mean includes. "
             f"The first failure: {failed[0]['error']}"
+        )
+    own_violations = table["violations"][~table["solver"].isin(list(SOLVERS))]
+    if broken := own_violations.str.contains(BROKEN_RULE).sum():
+        table.attrs["notes"].append(
+            f"In {broken} of {len(rows)} rows the links of your solver break a rule of problem (15). "
+            "Their EE is not zeroed for it: see the column violations."
         )
     return table
 

@@ -1,7 +1,9 @@
 """One solve as one row of plain values, and rows as a table."""
 
 import math
-from collections.abc import Iterable, Sequence
+import random
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -32,6 +34,7 @@ DETAILS = ("history_objective", "history_ee", "history_sum_se", "link_histogram"
 DECISIONS = ("eta", "association", "active", "pilots", "strong")
 STAGES = ("relaxed_", "threshold_", "repair_")
 HISTOGRAM_BINS = 20
+BROKEN_RULE = r"\(15[deij]\)"  # in ``violations``: a constraint on links, as against an SE target
 
 
 class Job(NamedTuple):
@@ -57,7 +60,8 @@ def solve_row(job: Job) -> Row:
         parameters = job.parameters.replace(drop=job.drop, rounding="repair")  # one run gives both roundings
     try:
         network = job.network or draw_network(parameters)
-        solution = solve(network, parameters, scheme=job.scheme, solver=solver, repair=job.repair and is_own(solver))
+        with _seeded(parameters) if is_own(solver) else nullcontext():
+            solution = solve(network, parameters, scheme=job.scheme, solver=solver, repair=job.repair)
     except Exception as error:
         return failed_row(f"{type(error).__name__}: {error}")
     if solution.status == Status.SOLVER_FAILED:
@@ -68,6 +72,19 @@ def solve_row(job: Job) -> Row:
         if stage is not None:
             row |= {prefix + name: value for name, value in outcome(stage, parameters).items()}
     return row | _details(solution) | (_decisions(solution) if job.drop == 0 else {})
+
+
+@contextmanager
+def _seeded(parameters: Parameters) -> Iterator[None]:
+    """A user's solver that draws from the global generators gives the same row in whichever process it runs."""
+    states = random.getstate(), np.random.get_state()
+    random.seed(f"{parameters.seed} {parameters.drop}")
+    np.random.seed([parameters.seed, parameters.drop])
+    try:
+        yield
+    finally:
+        random.setstate(states[0])
+        np.random.set_state(states[1])
 
 
 @cache

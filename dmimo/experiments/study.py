@@ -100,9 +100,11 @@ def list_cases(
     cases = []
     for values in itertools.product(*axes.values()):
         point = dict(zip(axes, values, strict=True))
+        here = None
         for scheme, solver in pairs:
             try:
-                case = Case(point, parameters.replace(**{**study.fixed, **point}), scheme, solver)
+                here = here or parameters.replace(**{**study.fixed, **point})
+                case = Case(point, here, scheme, solver)
                 if check:
                     check(case)
                 cases.append(case)

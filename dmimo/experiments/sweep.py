@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from dmimo.errors import InputError
 from dmimo.experiments.cache import Cache
 from dmimo.experiments.keys import digest, network_digest, own_solver_digest, solver_file
-from dmimo.experiments.results import Plan, case_setting, check_rows, check_size, plan_study, tabulate
+from dmimo.experiments.results import Plan, case_jobs, check_rows, check_size, plan_study, tabulate
 from dmimo.experiments.rows import Job, is_failure
 from dmimo.experiments.running import run_jobs, tell
 from dmimo.experiments.study import Case, Study, checked_axes, list_cases
@@ -108,10 +109,10 @@ def _listed(values: Any) -> list[Any]:
 
 
 def _plan(study: Study, parameters: Parameters, networks: Networks | None, repair: bool) -> Plan:
-    stack = None if networks is None or callable(networks) else _checked_stack(networks, study)
+    stack = None if networks is None or callable(networks) else _checked_stack(networks, study, parameters.drops)
     if stack:
         parameters = fit_parameters(stack[0], parameters)
-    cases, notes = list_cases(study, parameters, lambda case: _check_case(case, stack))
+    cases, notes = list_cases(study, parameters, _case_checker(stack or ()))
     if not cases:
         raise InputError(f"no point of the sweep is valid. {notes[-1]}")
     if networks is None and parameters.drops is None and not any(map(is_own, study.solvers)):
@@ -131,8 +132,8 @@ def _plan(study: Study, parameters: Parameters, networks: Networks | None, repai
     return Plan(study, cases, drops, [[] for _ in cases], list(_jobs(cases, drops, stack or networks, repair)), notes)
 
 
-def _checked_stack(networks: Any, study: Study) -> list[Network]:
-    stack = list(networks) if isinstance(networks, Iterable) else [networks]
+def _checked_stack(networks: Any, study: Study, drops: int | None) -> list[Network]:
+    stack = list(islice(networks, drops)) if isinstance(networks, Iterable) else [networks]
     if not stack or not all(isinstance(network, Network) for network in stack):
         raise InputError(
             "networks must be a Network, a sequence of them, or a function that returns one. "
@@ -143,34 +144,44 @@ def _checked_stack(networks: Any, study: Study) -> list[Network]:
     return stack
 
 
-def _check_case(case: Case, stack: Sequence[Network] | None) -> None:
-    check_size(case)
-    for network in stack or ():
-        if network.pilots is not None or network.strong is not None:  # they may not fit pilot_length or antennas
-            prepare_channel(network, fit_parameters(network, case.parameters))
+def _case_checker(stack: Sequence[Network]) -> Callable[[Case], None]:
+    """Pilots and groups that came with the networks may not suit a point's ``pilot_length`` or ``antennas``."""
+    constrained = [network for network in stack if network.pilots is not None or network.strong is not None]
+    suited = set()
+
+    def check(case: Case) -> None:
+        check_size(case)
+        if (sizes := (case.parameters.pilot_length, case.parameters.antennas)) not in suited:
+            for network in constrained:
+                prepare_channel(network, fit_parameters(network, case.parameters))
+            suited.add(sizes)
+
+    return check
 
 
 def _jobs(cases: Sequence[Case], drops: int, networks: Any, repair: bool) -> Iterator[Job]:
-    own = {
-        id(solver): _identify(solver) for solver in {id(c.solver): c.solver for c in cases}.values() if is_own(solver)
-    }
+    own: dict[int, Job] = {}
     find_network = _network_finder(networks)
     for case in cases:
-        content, file_digest = own.get(id(case.solver), (None, ""))
         if is_own(case.solver):
-            key = content and digest(content, case.parameters.model_dump_json(exclude={"drops"}), str(repair))
+            first = own[id(case.solver)] = own.get(id(case.solver)) or _own_job(case, repair)
+            key = first.key and digest(first.key, case.parameters.model_dump_json(exclude={"drops"}), str(repair))
+            job = first._replace(key=key, parameters=case.parameters)
         else:
-            key = digest(case_setting(case))
+            (job,) = case_jobs(case, range(1))
         for drop in range(drops):
             network, name = find_network(case.parameters, drop)
-            full_key = digest(key, name) if key and name else key
-            yield Job(full_key, case.parameters, case.scheme, case.solver, drop, network, repair, file_digest)
+            yield job._replace(key=digest(job.key, name) if job.key and name else job.key, drop=drop, network=network)
 
 
-def _identify(solver: str | OwnSolver) -> tuple[str | None, str]:
-    """The digests of a user's solver and of its file. A file that cannot be loaded is refused here, before any work."""
+def _own_job(case: Case, repair: bool) -> Job:
+    """A job whose key is the solver's content. A file that cannot be loaded is refused here, before any work."""
+    solver, file_digest = case.solver, ""
     load_own(solver)
-    return own_solver_digest(solver), digest(solver_file(solver).read_bytes()) if isinstance(solver, str) else ""
+    if isinstance(solver, str):
+        path = solver_file(solver)  # in full, since a cluster's workers start in other folders
+        solver, file_digest = f"{path}:{solver.rpartition(':')[2]}", digest(path.read_bytes())
+    return Job(own_solver_digest(solver), case.parameters, case.scheme, solver, 0, None, repair, file_digest)
 
 
 def _network_finder(networks: Any) -> Callable[[Parameters, int], tuple[Network | None, str]]:

@@ -107,7 +107,8 @@ def run_on_cluster(jobs: Iterable[tuple[int, Job]], scheduler: str) -> Finished:
     except (OSError, ValueError) as error:
         kind = RunError if isinstance(error, OSError) else InputError
         raise kind(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
-    waiting, running = deque(jobs), {}
+    waiting = deque(jobs)
+    running: dict[object, tuple[int, Job]] = {}
     with client:
         finished = as_completed(loop=client.loop)
         while waiting or running:

@@ -56,10 +56,12 @@ def plot_means(
     labels: Mapping[Any, str] | None = None,
     looks: Mapping[Any, Mapping[str, Any]] | None = None,
     value: str = "ee_scored",
+    bands: bool = True,
 ) -> Axes:
     """``mean`` against ``x`` with a band from ``low`` to ``high``, one curve for each entry of the column ``curves``.
 
-    Lone points and named categories get error bars. Lines are labelled, and the legend is left to the caller.
+    Without ``bands``, and for lone points and categories, there are error bars.
+    Lines are labelled, and the legend is left to the caller.
 
     Args:
         summary: from :func:`~dmimo.experiments.statistics.summarize` or ``paired_difference``.
@@ -70,7 +72,7 @@ def plot_means(
     for at, part, look, is_line in _curves(ax, summary, x, curves, labels, looks):
         mean, low, high = (part[name].to_numpy(dtype=float) for name in ("mean", "low", "high"))
         ax.plot(at, mean, **look)
-        if is_line and np.isfinite(low).all():
+        if bands and is_line and np.isfinite(low).all():
             ax.fill_between(at, low, high, color=look["color"], alpha=0.18, linewidth=0)
         else:
             ax.errorbar(at, mean, (mean - low, high - mean), fmt="none", ecolor=look["color"], elinewidth=1, capsize=2)
@@ -105,12 +107,13 @@ def plot_curves(
     labels: Mapping[Any, str] | None = None,
     looks: Mapping[Any, Mapping[str, Any]] | None = None,
     value: str = "ee_scored",
+    bands: bool = True,
     figure: Figure | None = None,
 ) -> Figure:
     """The means above, the feasible share in a strip below, and the legend on top, where it hides no point."""
     figure = figure or pyplot.figure(figsize=(5, 4.8), layout="constrained")
     top, strip = figure.subplots(2, sharex=True, height_ratios=(3, 1))
-    plot_means(summary, x, curves, ax=top, labels=labels, looks=looks, value=value).set_xlabel("")
+    plot_means(summary, x, curves, ax=top, labels=labels, looks=looks, value=value, bands=bands).set_xlabel("")
     plot_feasible_share(summary, x, curves, ax=strip, looks=looks)
     if not (summary["mean"] < 0).any():  # a band may reach below zero, where the quantity cannot
         highest = top.get_ylim()[1] if (summary["mean"] > 0).any() else 1

@@ -1,0 +1,130 @@
+"""A sweep's file read back, and its methods compared: means, intervals and paired differences."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from dmimo.errors import InputError, unknown_name
+from dmimo.experiments.rows import BROKEN_RULE
+from dmimo.experiments.statistics import paired_difference, summarize
+from dmimo.experiments.study import MAX_ROWS
+from dmimo.files import cells
+from dmimo.files.inputs import FilePath, check_input, check_size, naming, reading
+from dmimo.optimize.solvers import SOLVERS
+from dmimo.parameters import Parameters, convert_value
+
+MAX_UNPACKED_BYTES = 2 * 10**9
+_TEXTS = ("scheme", "solver", "status")
+_NEEDED = (*_TEXTS, "drop", "ee_scored")
+_NOT_NUMBERS = (*_TEXTS, "stop_reason", "violations", "error")
+
+
+def axes_of(rows: pd.DataFrame) -> list[str]:
+    """The columns that are varied parameters."""
+    return [name for name in rows.columns if name in Parameters.model_fields and name != "drop"]
+
+
+def read_sweep(path: FilePath, value: str = "ee_scored") -> pd.DataFrame:
+    """The columns of a sweep's file that a comparison of ``value`` needs, even after a trip through a spreadsheet."""
+    file = check_input(path, (".parquet", *cells.TABLE_ENDINGS))
+    table = None if file.suffix.lower() == ".parquet" else cells.read_table(file)
+    raw = _read_parquet(file) if table is None else _as_frame(table)
+    with naming(file):
+        if missing := [name for name in _NEEDED if name not in raw]:
+            raise InputError(f"there is no column {missing[0]!r}. Is this a table that dmimo sweep wrote?")
+        if value not in raw or value in _NOT_NUMBERS:
+            raise unknown_name("column of numbers", value, [name for name in raw if name not in _NOT_NUMBERS])
+        if raw.empty:
+            raise InputError("the table has no rows.")
+    stage = value.partition("_")[0] + "_ee_scored"
+    rows = {}
+    for name in dict.fromkeys([*axes_of(raw), *_NEEDED, value, *{stage, "violations"}.intersection(raw.columns)]):
+        texts = raw[name].astype(object).where(raw[name].notna(), "").astype(str)
+        parsed = {}
+        for index, text in texts.drop_duplicates().items():
+            try:
+                parsed[text] = _parsed(name, text)
+            except InputError as error:
+                where = table.where(index + 1, list(raw).index(name)) if table else f"{file}, row {index + 1}"
+                raise InputError(f"{where}: {error}") from None
+        rows[name] = [parsed[text] for text in texts]
+    return pd.DataFrame(rows)
+
+
+def _read_parquet(file: Path) -> pd.DataFrame:
+    import pyarrow.parquet as pq
+
+    with reading(file, "Parquet"), file.open("rb") as stream:
+        parquet = pq.ParquetFile(stream)
+        about = parquet.metadata
+        check_size("the table", about.num_rows, MAX_ROWS, "rows")
+        unpacked = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
+        check_size("unpacked, the file", max(unpacked, 8 * about.num_rows * about.num_columns), MAX_UNPACKED_BYTES)
+        return parquet.read(use_threads=False).to_pandas().reset_index(drop=True)
+
+
+def _as_frame(table: cells.Table) -> pd.DataFrame:
+    header = [name.lower().replace(" ", "_") for name in table.rows[0]]
+    for name, count in Counter(filter(None, header)).items():
+        if count > 1:
+            raise InputError(f"{table.file}: there are {count} columns named {name!r}.")
+    return pd.DataFrame(table.rows[1:], columns=header, dtype=object)
+
+
+def _parsed(name: str, text: str) -> object:
+    if name in _NOT_NUMBERS:
+        if not text and name in _TEXTS:
+            raise InputError(f"{name} is empty.")
+        return cells.as_text(text)
+    number = cells.as_number(text)
+    if name in Parameters.model_fields:
+        is_switch = isinstance(Parameters.model_fields[name].default, bool)
+        typed = convert_value(name, text if is_switch or number is None and text else number)
+        return "none" if typed is None else typed
+    if number is None and text.upper() not in ("", "NA", "N/A", "#N/A", "NULL"):
+        raise InputError(f"{name} must be a number or empty, but is {text[:40]!r}.")
+    return float("nan") if number is None else number
+
+
+def with_methods(rows: pd.DataFrame) -> pd.DataFrame:
+    """Add ``method``: a user's solver, or a scheme, which is written ``scheme/solver`` if several solvers ran it."""
+    is_ours = rows["solver"].isin(list(SOLVERS))
+    is_shared = rows["solver"].where(is_ours).groupby(rows["scheme"]).transform("nunique") > 1
+    ours = rows["scheme"].mask(is_shared, rows["scheme"] + "/" + rows["solver"])
+    return rows.assign(method=ours.where(is_ours, rows["solver"]))
+
+
+def compare(rows: pd.DataFrame, *, value: str = "ee_scored", baseline: str | None = None) -> pd.DataFrame:
+    """One line for each point and method, with the columns of :func:`summarize` and the paired difference.
+
+    Args:
+        baseline: the method that is subtracted; by default our joint scheme if it is there, else the first.
+
+    Returns:
+        Also ``rules_broken``, the drops whose links break (15d), (15e), (15i) or (15j), which no score punishes;
+        and, with several methods, ``baseline``, ``difference``, ``difference_low``, ``difference_high``, ``wins``.
+    """
+    rows = with_methods(rows)
+    keys, methods = [*axes_of(rows), "method"], list(rows["method"].unique())
+    if rows.duplicated([*keys, "drop"]).any():
+        raise InputError(f"several rows have the same {', '.join(keys)} and drop. Was a varied column removed?")
+    summary = summarize(rows, keys, value)
+    violations = rows["violations"] if "violations" in rows else pd.Series("", index=rows.index)
+    broken = summarize(rows.assign(broken=violations.str.contains(BROKEN_RULE)), keys, "broken")
+    summary["rules_broken"] = (broken["mean"] * broken["drops"]).round().astype(int)
+    baseline = find_method(baseline, methods) if baseline else min(methods, key=lambda m: m.split("/")[0] != "joint")
+    if len(methods) == 1:
+        return summary
+    paired = paired_difference(rows, keys, "method", baseline, value).drop(columns="drops")
+    paired = paired.rename(columns={"mean": "difference", "low": "difference_low", "high": "difference_high"})
+    return summary.assign(baseline=baseline).merge(paired, on=keys, how="left")
+
+
+def find_method(name: str, methods: Sequence[str]) -> str:
+    """The method of that name. A function's name, or a scheme's or solver's, is enough if only one has it."""
+    matches = [method for method in methods if name in (method.rpartition(":")[2], *method.split("/"))]
+    if name not in methods and len(matches) != 1:
+        raise unknown_name("method", name, methods)
+    return name if name in methods else matches[0]

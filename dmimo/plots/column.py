@@ -1,0 +1,90 @@
+"""A comparison as a figure for one column of an IEEE paper: 3.5 inches wide, in 8-point type, clear in greyscale."""
+
+import textwrap
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import pandas as pd
+from matplotlib.figure import Figure
+
+from dmimo.errors import InputError, unknown_name
+from dmimo.experiments.comparison import axes_of, find_method
+from dmimo.experiments.study import describe
+from dmimo.optimize.schemes import SCHEMES
+from dmimo.plots.curves import plain, plot_curves
+from dmimo.plots.style import BOOK_STYLE, LOOKS, SCHEME_LOOKS
+
+WIDTH_INCHES = 3.5
+MAX_CURVES = 24
+COLUMN_STYLE: Any = BOOK_STYLE | {
+    "font.family": "STIXGeneral",  # like Times, and part of Matplotlib
+    "mathtext.fontset": "stix",
+    "font.size": 8,
+    "legend.fontsize": 8,
+    "lines.linewidth": 1,
+    "lines.markersize": 4.5,
+    "lines.markerfacecolor": "none",  # so that equal results do not hide each other
+    "lines.markeredgewidth": 0.8,
+    "grid.color": "0.9",  # opaque, since EPS has no transparency
+    "grid.alpha": 1,
+    "savefig.bbox": "standard",  # a tight box would change the width
+    "savefig.dpi": 600,
+    "text.usetex": False,
+}
+
+
+def column_figure(
+    summary: pd.DataFrame, *, x: str | None = None, value: str = "ee_scored", labels: Mapping[str, str] | None = None
+) -> Figure:
+    """The means of :func:`~dmimo.experiments.comparison.compare` with error bars, above the feasible share.
+
+    Args:
+        x: the horizontal axis; by default the varied parameter with the most values. Others make further curves.
+        labels: legend text by method.
+    """
+    axes = axes_of(summary)
+    if x is not None and x not in axes:
+        raise unknown_name("varied parameter", x, axes) if axes else InputError("this sweep varies no parameter.")
+    x = x or max(axes, key=lambda name: summary[name].nunique(), default="")
+    others = [name for name in axes if name != x and summary[name].nunique() > 1]
+    methods = list(summary["method"].unique())
+    names = _names(methods) | {find_method(name, methods): text for name, text in (labels or {}).items()}
+    curves = [
+        (row["method"], describe({name: row[name] for name in others})) for row in summary.to_dict(orient="records")
+    ]
+    keys = {curve: f"{curve[0]} {curve[1]}".strip() for curve in curves}
+    if len(keys) > MAX_CURVES:
+        raise InputError(f"this sweep makes {len(keys)} curves, and a column holds {MAX_CURVES}. Sweep fewer values.")
+    texts = {key: _legend(names[m] if len(methods) > 1 or not rest else "", rest) for (m, rest), key in keys.items()}
+    own = [key for key in keys.values() if key not in SCHEME_LOOKS]
+    looks = {own[0]: LOOKS[6]} if own and not others and "joint-plus" not in methods else {}  # black stands out
+    lines = sum(text.count("\n") + 1 for text in texts.values()) / (2 if max(map(len, texts.values())) <= 24 else 1)
+    table = summary.assign(curve=[keys[curve] for curve in curves], **({} if x else {"": ""}))
+    with matplotlib.rc_context(COLUMN_STYLE):
+        figure = Figure(figsize=(WIDTH_INCHES, 2.75 + 0.16 * lines))
+        return plot_curves(table, x, "curve", labels=texts, looks=looks, value=value, figure=figure, bands=False)
+
+
+def save_column(figure: Figure, path: Path) -> None:
+    """Save with TrueType fonts embedded, or at 600 dots per inch."""
+    with matplotlib.rc_context(COLUMN_STYLE):
+        figure.savefig(path, dpi=COLUMN_STYLE["savefig.dpi"])
+
+
+def _names(methods: list[str]) -> dict[str, str]:
+    """A scheme by its label, and a user's solver by its function's name unless two share that."""
+    functions = [method.rpartition(":")[2] for method in methods]
+    names = {}
+    for method, function in zip(methods, functions, strict=True):
+        scheme, _, solver = method.partition("/")
+        if scheme in SCHEMES and ":" not in method:
+            names[method] = SCHEMES[scheme].label + (f" ({solver})" if solver else "")
+        else:
+            names[method] = function if functions.count(function) == 1 else method
+    return names
+
+
+def _legend(*parts: str) -> str:
+    return plain(textwrap.fill(", ".join(filter(None, parts)), 48, max_lines=3))
