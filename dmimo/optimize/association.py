@@ -39,3 +39,11 @@ def within_capacity(association: Bools, gain: Floats, max_users_per_ap: int) -> 
         links[ap, user] = True
         load[ap] += 1
     return links
+
+
+def serve_from_idle_aps(association: Bools, gain: Floats, must_serve: Bools) -> Bools:
+    """The association with (15e) mended: each AP of ``must_serve`` that serves nobody takes its strongest user."""
+    links = association.copy()
+    idle = np.flatnonzero(must_serve & ~links.any(axis=1))
+    links[idle, gain[idle].argmax(axis=1)] = True
+    return links

@@ -46,6 +46,11 @@ class Problem:
         """(M,) the APs that (15e) forces to serve somebody, because they cannot sleep."""
         return self.always_on & (not self.parameters.idle_aps)
 
+    @property
+    def has_free_links(self) -> bool:
+        """Whether anything but the powers is left to decide."""
+        return not (self.scheme.association == "fixed" and self.scheme.always_on)
+
     def active(self, association: Bools) -> Bools:
         """(M,) the fewest APs that must be on for a binary association."""
         return association.any(axis=1) | self.always_on

@@ -2,6 +2,7 @@
 
 import time
 import traceback
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,7 +16,7 @@ from dmimo.model.network import Network
 from dmimo.model.power import power_by_component
 from dmimo.model.solution import Solution, Status, StopReason
 from dmimo.optimize.problem import Answer, Problem, make_problem
-from dmimo.optimize.solvers import OwnSolver, choose_solver, is_own, load_built_in, load_own
+from dmimo.optimize.solvers import OwnSolver, check_size, choose_solver, is_own, load_built_in, load_own
 from dmimo.parameters import Parameters
 
 
@@ -40,11 +41,11 @@ def solve(
     """
     solver = choose_solver(scheme, solver)
     problem = make_problem(network, parameters, scheme=scheme)
-    own = load_own(solver) if is_own(solver) else None
-    built_in = load_built_in("algorithm1" if own else solver) if repair or not own else None
+    check_size(solver, problem.parameters)
+    run = _own_solver(solver, repair) if is_own(solver) else load_built_in(solver).solve
     start = time.perf_counter()
     try:
-        answer = _ask_own(own, problem, repair) if own else built_in.solve(problem)  # type: ignore[union-attr]
+        answer = run(problem)
     except SolverError as error:
         return _failure(problem, str(error), time.perf_counter() - start)
     seconds = time.perf_counter() - start
@@ -67,6 +68,13 @@ def score_answer(problem: Problem, answer: Answer) -> Solution:
         relaxed=answer.relaxed,
         thresholded=answer.thresholded and score_answer(problem, answer.thresholded),
     )
+
+
+def _own_solver(solver: str | OwnSolver, repair: bool) -> Callable[[Problem], Answer]:
+    function = load_own(solver)
+    if repair:
+        load_built_in("algorithm1")  # now, so that compiling is not timed
+    return lambda problem: _ask_own(function, problem, repair)
 
 
 def _ask_own(solver: OwnSolver, problem: Problem, repair: bool) -> Answer:

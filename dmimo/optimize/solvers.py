@@ -14,13 +14,11 @@ from dmimo.optimize.schemes import get_scheme
 from dmimo.parameters import Parameters
 
 OwnSolver = Callable[[Network, Parameters], Any]  # returns (eta, association)
+MAX_COUPLINGS = 2e8  # Algorithm 1 holds a few arrays of this many numbers: about 5 GB
 
 
 class BuiltIn(NamedTuple):
-    """A solver is a module with ``solve(problem) -> Answer`` and ``warm_up()``, imported on first use.
-
-    It may also have ``check(parameters)``, which refuses a problem that is too large for it.
-    """
+    """A solver is a module with ``solve(problem) -> Answer`` and ``warm_up()``, imported on first use."""
 
     module: str
     chooses_pilots: bool = False
@@ -64,9 +62,22 @@ def solver_name(solver: str | OwnSolver) -> str:
     return solver if isinstance(solver, str) else getattr(solver, "__name__", type(solver).__name__)
 
 
+def check_size(solver: str | OwnSolver, parameters: Parameters) -> None:
+    """Refuse a network that is far too large for a solver, before anything is compiled or allocated."""
+    if solver == "exact":
+        importlib.import_module(SOLVERS["exact"].module).check(parameters)
+    couplings = parameters.aps * parameters.users * -(-parameters.users // parameters.pilot_length)
+    if solver in ("algorithm1", "reference") and couplings > MAX_COUPLINGS:
+        raise InputError(
+            f"{parameters.aps} APs and {parameters.users} users on {parameters.pilot_length} pilots are too many for "
+            f"{solver}: aps × users² / pilot_length is {couplings:.2g}, and its limit is {MAX_COUPLINGS:.0e}. "
+            "Use the solver search."
+        )
+
+
 @cache
 def load_built_in(name: str) -> Any:
-    """The module of a built-in solver, ready to run. Call this before starting workers, so that one process compiles."""
+    """The module of a built-in solver, ready to run. Call it before starting workers, so that only one compiles."""
     module = importlib.import_module(SOLVERS[name].module)
     module.warm_up()
     return module

@@ -1,0 +1,76 @@
+"""Algorithm 1: alternate between powers and links until the objective settles, then round."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dmimo.model.arrays import Floats
+from dmimo.model.evaluation import score
+from dmimo.model.lsfd import lsfd_weights, serving_weights
+from dmimo.model.solution import Iterate, Relaxed, StopReason
+from dmimo.optimize.algorithm1.point import SILENT_SUM_SE, Point, Steps
+from dmimo.optimize.algorithm1.rounding import repair, threshold
+from dmimo.optimize.algorithm1.start import first_association, first_powers
+from dmimo.optimize.problem import Answer, Problem
+
+
+def run(problem: Problem, steps: Steps) -> Answer:
+    """Algorithm 1 and the rounding that the parameters ask for."""
+    path, stop_reason = ascend(problem, steps)
+    relaxed = _scored(path[-1])
+    thresholded = threshold(problem, relaxed.eta, relaxed.association)
+    final = thresholded
+    if problem.parameters.rounding == "repair":
+        final = repair(problem, steps, relaxed.eta, relaxed.association, in_reach=relaxed.meets_targets)
+    return replace(
+        final,
+        iterations=len(path) - 1,
+        stop_reason=stop_reason,
+        history=tuple(_summary(point) for point in path),
+        relaxed=relaxed,
+        thresholded=thresholded,
+    )
+
+
+def ascend(problem: Problem, steps: Steps) -> tuple[list[Point], StopReason]:
+    """The first point and the point after each iteration. A point works out its own z and b, (21) and (26)."""
+    path = [first_point(problem)]
+    while len(path) <= problem.parameters.max_iterations:
+        point = path[-1]
+        if point.se.sum() < SILENT_SUM_SE:
+            return path, StopReason.CONVERGED
+        if len(path) > 1:
+            point = replace(point, weights=renewed_weights(problem, point.eta))  # (10)
+        point = replace(point, eta=steps.power(point))  # (29)
+        if problem.has_free_links:
+            point = replace(point, association=steps.links(point))  # (30)
+        path.append(point)
+        if abs(point.objective - path[-2].objective) <= problem.parameters.tolerance * abs(path[-2].objective):
+            return path, StopReason.CONVERGED
+    return path, StopReason.ITERATION_LIMIT
+
+
+def first_point(problem: Problem) -> Point:
+    """Where Algorithm 1 starts."""
+    eta = first_powers(problem)
+    return Point(problem, eta, first_association(problem).astype(float), renewed_weights(problem, eta))
+
+
+def renewed_weights(problem: Problem, eta: Floats) -> Floats:
+    """Equation (10), over the APs that a user could be given: all M, unless the association is fixed."""
+    if problem.scheme.association == "fixed":
+        return serving_weights(problem.channel, eta, problem.allowed)
+    return lsfd_weights(problem.channel, eta)
+
+
+def _scored(point: Point) -> Relaxed:
+    merit = score(point.sinr, point.eta, point.association, point.active, point.problem.parameters)
+    return Relaxed(
+        **vars(merit), eta=point.eta, association=point.association, active=point.active, weights=point.weights
+    )
+
+
+def _summary(point: Point) -> Iterate:
+    merit = _scored(point)
+    links, active_aps = float(np.sum(point.association)), float(np.sum(point.active))
+    return Iterate(point.objective, merit.ee_mbit_per_joule, merit.sum_se, links, active_aps)

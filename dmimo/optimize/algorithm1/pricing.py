@@ -1,0 +1,100 @@
+"""Which of the M·T links a step must look at.
+
+Nearly all links end at 0, or at 1 when the target is far. So (30) is solved over a guessed working set, and its
+multipliers then put a price on every link. If no AP would choose otherwise at those prices, the answer is optimal
+for the whole problem; if one would, the set grows.
+"""
+
+import numpy as np
+
+from dmimo.model.arrays import Bools, Floats, Ints
+from dmimo.optimize.algorithm1.link_program import LinkQuadratics, WorkingSet
+from dmimo.optimize.algorithm1.program import costs_at, rates_at
+
+SPARE_PER_USER = 4  # links beyond the guess that each user may try
+SPARE_PER_AP = 3  # links on either side of an AP's last guessed one that stay free
+GUESS_ROUNDS = 4
+NEAR = 0.6
+PIN = 0.99
+
+
+def guess_links(q: LinkQuadratics) -> tuple[Floats, Floats, float]:
+    """A rough optimum, each link's gain in SE there, and the price of one bit/s/Hz that it suggests.
+
+    These are a few Frank-Wolfe rounds: take the links that pay for themselves, and as many more as the sum
+    target needs, by their first-order gains.
+    """
+    point, p = q.point, q.point.problem.parameters
+    rates, link_cost = rates_at(point), costs_at(point)[0]
+    guess, slack_price = point.association, 1 / point.se.sum()
+    for round_ in range(GUESS_ROUNDS):
+        value, slope = q.expand(guess)
+        value = np.maximum(value, 0.1)
+        gain = rates.kappa * value**-1.25 * slope
+        shortfall = rates.sum_target - point.se.sum() - 4 * rates.kappa * (1 - value**-0.25).sum()
+        if point.problem.scheme.association == "single":
+            return guess, gain, rates.sum_penalty if shortfall > 0.1 else slack_price
+        if round_ == 0 and shortfall < -0.1 and rates.exponent < 1:
+            return guess, gain, slack_price
+        eligible = (_rank(-gain, axis=1) < p.max_users_per_ap) & (gain > 0)
+        ranked = np.sort(gain[eligible])[::-1]
+        needed = np.searchsorted(ranked.cumsum(), shortfall + (guess * gain).sum())
+        price = rates.sum_penalty if needed >= len(ranked) else max(link_cost / ranked[needed], slack_price)
+        change = eligible * (price * gain >= link_cost) - guess
+        if round_ == 0 and (abs(shortfall) < 1 or abs(change).sum() < NEAR * guess.sum()):
+            break  # the current links are the better guess
+        guess = guess + change * 2 / (round_ + 2)
+    return guess, gain, float(min(price, rates.sum_penalty))
+
+
+def first_working_set(q: LinkQuadratics, guess: Floats, gain: Floats) -> WorkingSet:
+    """Free the links that are in doubt: the current and guessed ones, and the next best of each user and full AP."""
+    problem = q.point.problem
+    likely = (guess > 0.01) | (q.point.association > 1e-4)
+    rank_at_ap, load = _rank(-gain, axis=1), guess.sum(axis=1, keepdims=True)
+    is_crowded = load > problem.parameters.max_users_per_ap - 1
+    free = likely | (_rank(np.where(likely, np.inf, -gain), axis=0) < SPARE_PER_USER)
+    free |= (is_crowded | problem.must_serve[:, None]) & (rank_at_ap < load + SPARE_PER_AP)
+    sure = np.minimum(load, problem.parameters.max_users_per_ap) - SPARE_PER_AP
+    pinned = (guess > PIN) & (rank_at_ap < sure) & (problem.scheme.association == "free")
+    return WorkingSet(free & ~pinned, pinned)
+
+
+def grow_working_set(
+    q: LinkQuadratics, working: WorkingSet, links: Floats, sinr_price: Floats, cover_price: Floats, tolerance: float
+) -> WorkingSet | None:
+    r"""A larger working set, or ``None`` if ``links`` is within ``tolerance`` of the optimum over all links.
+
+    With the multipliers μ of the SINR and π of the cover, a link's reduced cost is
+    :math:`r_{mt} = c_{link} - \pi_t - \mu_t\, \partial q_t / \partial x_{mt}`. The Lagrangian then splits by AP, and
+    what the APs could save by leaving the working set bounds the distance to the optimum.
+    """
+    benefit = sinr_price * q.expand(links)[1]
+    reduced_cost = costs_at(q.point)[0] - cover_price - benefit
+    inside = np.where(working.free, reduced_cost, np.where(working.pinned, -np.inf, np.inf))
+    wanted, value = _best_response(q, reduced_cost, reduced_cost)
+    saving = _best_response(q, reduced_cost, inside)[1] - value
+    if saving.sum() <= tolerance:
+        return None
+    hopeful = reduced_cost - 0.1 * abs(benefit)  # near misses would cost another round
+    wanted |= _best_response(q, hopeful, hopeful, spare=1)[0] & ~working.pinned
+    pinned = working.pinned & wanted
+    return WorkingSet((working.free | working.pinned | wanted) & ~pinned, pinned)
+
+
+def _best_response(q: LinkQuadratics, cost: Floats, order: Floats, spare: int = 0) -> tuple[Bools, Floats]:
+    """The links that each AP would take, and their total cost. It takes those with ``order`` below 0, lowest first."""
+    problem = q.point.problem
+    rank = _rank(order, axis=1)
+    taken = (order < 0) & (rank < problem.parameters.max_users_per_ap + spare)
+    taken |= problem.must_serve[:, None] & (rank <= spare)
+    value = costs_at(q.point)[1] + (taken * cost).sum(axis=1)
+    is_on = (value < 0) | problem.always_on | np.isneginf(order).any(axis=1)
+    return taken & is_on[:, None], value * is_on
+
+
+def _rank(values: Floats, axis: int) -> Ints:
+    """0 for the least value along ``axis``, 1 for the next, and so on."""
+    rank = np.empty(values.shape, dtype=np.int64)
+    np.put_along_axis(rank, values.argsort(axis), np.expand_dims(np.arange(values.shape[axis]), 1 - axis), axis)
+    return rank

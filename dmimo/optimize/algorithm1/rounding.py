@@ -1,0 +1,69 @@
+"""From a relaxed association to a binary one: as the paper prints it, or with a repair."""
+
+from dataclasses import replace
+
+from dmimo.model.arrays import Bools, Floats
+from dmimo.model.lsfd import serving_weights
+from dmimo.optimize.algorithm1.moves import best_move
+from dmimo.optimize.algorithm1.point import SILENT_SUM_SE, Point, Steps
+from dmimo.optimize.association import serve_from_idle_aps, within_capacity
+from dmimo.optimize.problem import Answer, Problem
+
+THRESHOLD = 0.5
+# Repair gives up when its best move would cut the penalty by less than this share.
+LEAST_PROGRESS_IN_REACH, LEAST_PROGRESS_OUT_OF_REACH = 1e-4, 2e-2
+MAX_POWER_STEPS = 30
+
+
+def threshold(problem: Problem, eta: Floats, association: Floats) -> Answer:
+    """The paper's rounding: each link and each AP is on if it is at least one half. The powers stay."""
+    return Answer(eta=eta, association=association >= THRESHOLD)
+
+
+def repair(problem: Problem, steps: Steps, eta: Floats, association: Floats, *, in_reach: bool = True) -> Answer:
+    """Round, redo the power control, and then make one move at a time until (15) holds or no move helps.
+
+    Args:
+        in_reach: whether the relaxed answer met the targets. If it did not, repair gives up sooner.
+    """
+    least_progress = LEAST_PROGRESS_IN_REACH if in_reach else LEAST_PROGRESS_OUT_OF_REACH
+    point = control_power(problem, steps, eta, round_within_rules(problem, association))
+    while (penalty := problem.penalty(point.se)) > 0 and problem.has_free_links:
+        moved, relief = best_move(problem, point.eta, point.association > 0, point.se)
+        if relief <= least_progress * penalty:
+            break
+        after = control_power(problem, steps, point.eta, moved)
+        if problem.penalty(after.se) >= penalty:
+            break
+        point = after
+    return Answer(eta=point.eta, association=point.association > 0)
+
+
+def round_within_rules(problem: Problem, association: Floats) -> Bools:
+    """Round at one half, then mend (15e), (15i), (15j) and the scheme's rules, keeping the largest values."""
+    snr = problem.channel.snr
+    preference = association + 1e-6 * snr / snr.max()
+    links = association >= THRESHOLD
+    if problem.scheme.association == "fixed":
+        awake = links.any(axis=1) | problem.always_on
+        for user_may_use in problem.allowed.T:
+            if not (awake & user_may_use).any():
+                awake[(user_may_use * (1 + preference.max(axis=1))).argmax()] = True
+        return problem.allowed & awake[:, None]
+    if problem.scheme.association == "single":
+        links = links & (links.cumsum(axis=0) == 1)  # two halves tie
+    links = within_capacity(links, preference, problem.parameters.max_users_per_ap)
+    return serve_from_idle_aps(links, preference, problem.must_serve)
+
+
+def control_power(problem: Problem, steps: Steps, eta: Floats, association: Bools) -> Point:
+    """Repeat (29) on a binary association, with the serving APs' weights, until the objective settles."""
+    point = Point(problem, eta, association.astype(float), serving_weights(problem.channel, eta, association))
+    for _ in range(MAX_POWER_STEPS):
+        if point.se.sum() < SILENT_SUM_SE:
+            break
+        before, eta = point, steps.power(point)
+        point = replace(point, eta=eta, weights=serving_weights(problem.channel, eta, association))
+        if point.objective - before.objective <= problem.parameters.tolerance * abs(before.objective):
+            break
+    return point
