@@ -181,14 +181,14 @@ class Parameters(BaseModel):
 
     if not TYPE_CHECKING:  # type checkers keep the signature that the fields give
 
-        def __init__(self, **values: Any) -> None:
+        def __init__(self, /, **values: Any) -> None:
             try:
                 super().__init__(**{name: _typed(name, value) for name, value in values.items()})
             except ValidationError as error:
                 raise _explain(error, values) from None
             _check_together(self)
 
-    def replace(self, **changes: Any) -> "Parameters":
+    def replace(self, /, **changes: Any) -> "Parameters":
         """A validated copy with some values changed."""
         return Parameters(**{**self.changes(), **changes})
 

@@ -43,7 +43,7 @@ def evaluate(
     if strong is not None:
         network = replace(network, strong=strong)  # type: ignore[arg-type]
     links = as_binary("association", association, network.gain_db.shape, "AP by user")
-    awake = links.any(axis=1) if active is None else as_binary("active", active, (network.aps,), "one for each AP")
+    awake = links.sum(axis=1) > 0 if active is None else as_binary("active", active, (network.aps,), "one for each AP")
     powers = checked_eta(eta, network.users)
     return judge(network, prepare_channel(network, parameters), parameters, powers, links, awake)
 
@@ -118,6 +118,6 @@ def _broken_rules(association: Bools, active: Bools, network: Network, parameter
         yield f"(15j) more users than max_users_per_ap = {parameters.max_users_per_ap}: {_listed(loads, crowded)}"
 
 
-def _listed(names: Sequence[str], chosen: Links, most: int = 8) -> str:
-    picked = [names[index] for index in np.flatnonzero(chosen)]
+def _listed(names: Sequence[str], chosen: ArrayLike, most: int = 8) -> str:
+    picked = [names[index] for index in np.flatnonzero(chosen).tolist()]
     return ", ".join(picked[:most]) + (f" and {len(picked) - most} more" if len(picked) > most else "")

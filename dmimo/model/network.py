@@ -54,13 +54,13 @@ class Network:
         aps, users = gains.shape
         fields = {
             "gain_db": gains,
-            "ap_xy": _checked_positions("ap_xy", ap_xy, aps),
-            "user_xy": _checked_positions("user_xy", user_xy, users),
+            "ap_xy": None if ap_xy is None else checked_positions("ap_xy", ap_xy, aps),
+            "user_xy": None if user_xy is None else checked_positions("user_xy", user_xy, users),
             "ap_names": _checked_names("ap_names", ap_names, aps, "AP"),
             "user_names": _checked_names("user_names", user_names, users, "user"),
             "pilots": None if pilots is None else _checked_pilots(pilots, users),
             "strong": None if strong is None else as_binary("strong", strong, (aps, users), "AP by user"),
-            "wrap_m": wrap_m,
+            "wrap_m": checked_wrap(wrap_m),
         }
         for name, value in fields.items():
             if isinstance(value, np.ndarray):
@@ -105,12 +105,20 @@ def _checked_gains(gain_db: ArrayLike) -> Floats:
     return np.maximum(gains, NO_PATH_DB)
 
 
-def _checked_positions(name: str, xy: ArrayLike | None, count: int) -> Floats | None:
-    if xy is None:
-        return None
+def checked_positions(name: str, xy: ArrayLike, count: int) -> Floats:
+    """``xy`` as ``count`` finite positions."""
     positions = as_floats(name, xy, (count, 2), "x and y in metres")
     require(name, positions, np.isfinite(positions), "finite")
     return positions
+
+
+def checked_wrap(wrap_m: float | None) -> float | None:
+    """``wrap_m`` as a positive length, or ``None``."""
+    if wrap_m is None:
+        return None
+    side = as_floats("wrap_m", wrap_m, (), "one number")
+    require("wrap_m", side, np.isfinite(side) & (side > 0), "a positive length")
+    return float(side)
 
 
 def _checked_names(field: str, names: Sequence[str] | None, count: int, kind: str) -> tuple[str, ...]:

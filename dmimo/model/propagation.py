@@ -3,11 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dmimo.errors import InputError
 from dmimo.model.arrays import Floats, as_floats
 from dmimo.model.geometry import distances_m, offsets_m
-from dmimo.model.network import Network
+from dmimo.model.network import Network, checked_positions, checked_wrap
 from dmimo.model.streams import Quantity, random_stream
-from dmimo.parameters import Parameters
+from dmimo.parameters import MAX_APS, MAX_USERS, Parameters
 
 
 def path_gain_db(distance_m: ArrayLike, parameters: Parameters) -> Floats:
@@ -37,16 +38,19 @@ def network_from_positions(
     ap_xy: ArrayLike, user_xy: ArrayLike, parameters: Parameters, *, wrap_m: float | None = None
 ) -> Network:
     """A network on given positions, (M, 2) and (T, 2) in metres, with the shadowing of the parameters' drop."""
-    aps, users = _positions("ap_xy", ap_xy), _positions("user_xy", user_xy)
+    aps, users = _positions("ap_xy", ap_xy, MAX_APS), _positions("user_xy", user_xy, MAX_USERS)
+    wrap_m = checked_wrap(wrap_m)
     distance_m = distances_m(aps, users, wrap_m)
     shadowing_db = parameters.shadowing_db * _unit_shadowing(aps, users, parameters, wrap_m)
     gain_db = path_gain_db(distance_m, parameters) + np.where(distance_m > parameters.far_breakpoint_m, shadowing_db, 0)
     return Network(np.minimum(gain_db, 0), ap_xy=aps, user_xy=users, wrap_m=wrap_m)
 
 
-def _positions(name: str, xy: ArrayLike) -> Floats:
-    array = np.atleast_1d(as_floats(name, xy))
-    return as_floats(name, array, (len(array), 2), "x and y in metres")
+def _positions(name: str, xy: ArrayLike, most: int) -> Floats:
+    count = len(np.atleast_1d(as_floats(name, xy)))
+    if not 1 <= count <= most:
+        raise InputError(f"{name} has {count} positions, but must have 1 to {most}.")
+    return checked_positions(name, xy, count)
 
 
 def _unit_shadowing(ap_xy: Floats, user_xy: Floats, parameters: Parameters, wrap_m: float | None) -> Floats:

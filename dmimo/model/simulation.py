@@ -12,7 +12,7 @@ from numpy.random import RandomState
 from numpy.typing import NDArray
 
 from dmimo.errors import InputError
-from dmimo.model.arrays import Bools, Floats, Ints
+from dmimo.model.arrays import Bools, Floats, Ints, as_floats
 from dmimo.model.network import Network
 from dmimo.model.solution import Solution
 from dmimo.model.streams import Quantity, random_stream
@@ -47,10 +47,11 @@ def simulate(
         weights: (M, T) LSFD weights for combiners of unit mean square norm. By default the best ones are
             fitted to the samples.
     """
-    if blocks < 2:
-        raise InputError(f"blocks cannot be {blocks}: an average needs at least 2.")
+    _check(network, parameters, solution, blocks)
+    if weights is not None:
+        weights = as_floats("weights", weights, network.gain_db.shape, "AP by user")
     power_w = solution.eta * parameters.max_power_w
-    served = np.flatnonzero(solution.association.any(axis=0))
+    served = np.flatnonzero(solution.association.any(axis=0)).tolist()
     totals: dict[int, _Moments] = {}
     for outputs, norms in _combiner_outputs(network, parameters, solution, blocks):
         for user in served:
@@ -64,6 +65,16 @@ def simulate(
     sinr = np.divide(terms[0], terms[1:].sum(axis=0), out=np.zeros(network.users), where=terms[4] > 0)
     data_share = parameters.uplink_share * (1 - parameters.pilot_length / parameters.coherence_length)
     return Simulation._make([*terms, sinr, data_share * np.log2(1 + sinr)])
+
+
+def _check(network: Network, parameters: Parameters, solution: Solution, blocks: int) -> None:
+    if blocks < 2:
+        raise InputError(f"blocks cannot be {blocks}: an average needs at least 2.")
+    aps, users = solution.association.shape
+    if (aps, users) != (network.aps, network.users):
+        raise InputError(f"the solution is for {aps} APs and {users} users, not for {network}.")
+    if (last := solution.pilots.max()) >= parameters.pilot_length:
+        raise InputError(f"the solution uses pilot {last}, but pilot_length is {parameters.pilot_length}.")
 
 
 def complex_normal(rng: RandomState, shape: tuple[int, ...]) -> Complexes:
@@ -152,7 +163,7 @@ def _decode(moments: _Moments, user: int, power_w: Floats, given_weights: Floats
     if given_weights is None:  # the least-squares estimate of the user's symbol also has the best SINR
         weights = np.linalg.solve(moments.own + moments.others + moments.noise, moments.mean[:, user])
     else:
-        weights = given_weights / np.sqrt(moments.squared_norm)
+        weights = (given_weights / np.sqrt(moments.squared_norm)).astype(complex)
     coherent = power_w * abs(weights.conj() @ moments.mean) ** 2
     own, others, noise = ((weights.conj() @ moment @ weights).real for moment in moments[1:4])
     contamination = coherent.sum() - coherent[user]
