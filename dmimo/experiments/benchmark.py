@@ -88,6 +88,7 @@ TIMINGS = Table(name="timings", title="Time and memory of each solver, as in dmi
 def side_by_side(rows: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
     """Means for each solver, and for each value of the columns ``by``. ``speed_up`` is in CPU time, over reference."""
     table = _means(rows[rows["part"] == "side-by-side"], [*by, "solver"])
+    table = table.sort_values(list(by), kind="stable")  # each group now starts with reference
     reference_s = table["cpu_seconds"].where(table["solver"] == "reference").ffill()
     return table.assign(speed_up=reference_s / table["cpu_seconds"])
 

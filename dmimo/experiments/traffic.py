@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dmimo.experiments.study import Table
+from dmimo.experiments.tables import stored_table
 from dmimo.model.arrays import Bools, Ints
 from dmimo.model.network import Network
 from dmimo.model.propagation import draw_network
@@ -25,7 +26,7 @@ PROFILE = (
 PLANNED = "planned"
 POLICIES = (PLANNED, "sleep", "re-associate", "both")
 SOLVER = "search"
-DROPS = 100
+DROPS, FEW_DROPS = 100, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ def simulate_day(parameters: Parameters, profile: tuple[float, ...] = PROFILE) -
     In each hour a random share of the users is active, and the sum target shrinks in proportion. Users keep their
     places and their pilots. Every policy controls the powers anew, and none pays for the links of absent users.
     """
-    parameters = parameters.replace(idle_aps=True)
+    parameters = parameters.replace(idle_aps=False)
     network = draw_network(parameters)
     plan = solve(network, parameters, solver=SOLVER)
     rows = []
@@ -60,7 +61,8 @@ def simulate_day(parameters: Parameters, profile: tuple[float, ...] = PROFILE) -
                     "hour": hour,
                     "policy": policy,
                     "users": count,
-                    "feasible": solution.status == "feasible",
+                    "status": solution.status.value,
+                    "ee_scored": solution.ee_scored,
                     "power_w": sum(solution.power_w.values()),
                     "sum_se": solution.sum_se,
                     "links": int(solution.association.sum()),
@@ -74,14 +76,16 @@ def _operate(network: Network, parameters: Parameters, plan: Solution, present: 
     """The answers of the :data:`POLICIES` in one hour."""
     everywhere = Network(network.gain_db[:, present], pilots=plan.pilots[present])
     on_plan = Network(everywhere.gain_db[plan.active], pilots=everywhere.pilots)
+    may_idle = parameters.replace(idle_aps=True)  # an AP that cannot sleep may have nobody to serve
     static = make_problem(on_plan, parameters, scheme="fully-static")
     links = plan.association[plan.active][:, present]
     held = _Planned(static.network, static.channel, static.parameters, static.scheme, links)
     answer = load_built_in(SOLVER).solve(held)
+    all_on = replace(answer, active=np.ones(on_plan.aps, dtype=bool))
     return (
-        score_answer(held, replace(answer, active=np.ones(on_plan.aps, dtype=bool))),
-        score_answer(held, replace(answer, active=links.any(axis=1))),
-        solve(on_plan, parameters, scheme="no-activation", solver=SOLVER),
+        score_answer(make_problem(on_plan, may_idle), all_on),
+        score_answer(held, answer),
+        solve(on_plan, may_idle, scheme="no-activation", solver=SOLVER),
         solve(everywhere, parameters, solver=SOLVER),
     )
 
@@ -94,17 +98,30 @@ def simulate_days(parameters: Parameters, drops: int) -> pd.DataFrame:
 DAYS = Table(name="traffic", title="A day of varying traffic", compute=lambda: simulate_days(Parameters(), DROPS))
 
 
-def comparable_hours(rows: pd.DataFrame) -> pd.DataFrame:
-    """The hours in which every policy meets every target, so that none saves energy by serving less than is asked."""
-    return rows[rows.groupby(["drop", "hour"])["feasible"].transform("all")]
+def day_rows(parameters: Parameters) -> pd.DataFrame:
+    """The stored days if they are for these parameters, else days simulated now, by default on a few drops."""
+    is_default = not parameters.changes().keys() - {"drop", "drops", "rounding"}
+    drops = parameters.drops or DROPS
+    if is_default and drops <= DROPS and (stored := stored_table(DAYS)) is not None:
+        return stored[stored["drop"] < drops]
+    return simulate_days(parameters, parameters.drops or FEW_DROPS)
 
 
 def daily_energy(rows: pd.DataFrame) -> pd.DataFrame:
-    """For each drop and policy: ``kwh`` and ``saved_kwh`` over the comparable hours, and the ``missed_hours`` of all."""
-    by = ["drop", "policy"]
-    days = (~rows["feasible"]).groupby([rows[name] for name in by], sort=False).sum().to_frame("missed_hours")
-    totals = comparable_hours(rows).groupby(by).agg(kwh=("power_w", "sum"), se_hours=("sum_se", "sum"))
-    days = days.join(totals).fillna(0).reset_index()
-    days["kwh"] /= 1000
-    planned_kwh = days["kwh"].where(days["policy"] == PLANNED).groupby(days["drop"]).transform("max")
-    return days.assign(saved_kwh=planned_kwh - days["kwh"])
+    """One row for each drop and policy, in the form that :func:`~dmimo.experiments.statistics.summarize` takes.
+
+    ``kwh`` covers the whole day. ``saved_kwh`` counts only the ``compared_hours``, in which every policy meets every
+    target, so that none saves energy by serving less than is asked. ``missed_hours`` are the policy's own.
+    """
+    is_met, hour = rows["status"] == "feasible", [rows["drop"], rows["hour"]]
+    is_compared = is_met.groupby(hour).transform("all")
+    planned_w = rows["power_w"].where(rows["policy"] == PLANNED).groupby(hour).transform("max")
+    hours = rows.assign(
+        kwh=rows["power_w"] / 1000,
+        saved_kwh=is_compared * (planned_w - rows["power_w"]) / 1000,
+        compared_hours=is_compared,
+        missed_hours=~is_met,
+    )
+    totals = dict.fromkeys(("kwh", "saved_kwh", "compared_hours", "missed_hours"), "sum")
+    days = hours.groupby(["drop", "policy"], sort=False, as_index=False).agg(totals | {"ee_scored": "mean"})
+    return days.assign(status=np.where(days["missed_hours"] > 0, "targets_missed", "feasible"))

@@ -25,6 +25,7 @@ class Progress(NamedTuple):
     bound: float
     boxes: int
     steps: int
+    latest: tuple[Box, ...]  # the boxes examined since the last report
 
 
 def branch_and_bound(problem: Problem) -> Iterator[Progress]:
@@ -45,7 +46,7 @@ def branch_and_bound(problem: Problem) -> Iterator[Progress]:
             if (bound := bounds.over(box, best.merit)).merit > best.merit:
                 heapq.heappush(heap, (-min(bound.merit, ceiling), boxes, box, bound))
         ceiling = max(-heap[0][0], best.merit) if heap else best.merit
-        yield Progress(best.eta, best.association, best.merit, ceiling, boxes, bounds.steps + best.steps)
+        yield Progress(best.eta, best.association, best.merit, ceiling, boxes, bounds.steps + best.steps, new)
         if ceiling == best.merit:
             return
         _, _, box, bound = heapq.heappop(heap)

@@ -1,0 +1,363 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # How far from the best is Algorithm 1?
+# Algorithm 1 climbs to a point that it cannot improve, and then rounds. The paper does not say how much energy
+# efficiency (EE) is lost on the way. On a small network we can find the best answer to (15), prove that it is the
+# best, and measure.
+#
+# ```{admonition} Beyond the paper
+# :class: note
+# The method and the results in this chapter are ours, not the paper's.
+# ```
+#
+# ```{admonition} What you will learn
+# :class: tip
+# - How branch and bound proves something about infinitely many choices of powers.
+# - Two bounds on the spectral efficiency (SE) in a box of powers, and why the second is worth its cost.
+# - How much EE each solver gives away on small networks.
+# ```
+
+# %% tags=["parameters", "hide-input"]
+antennas = 8
+user_se_target = 0.1
+exact_gap = 0.01
+
+# %% tags=["hide-input"]
+import itertools
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+import dmimo
+from dmimo.experiments import optimality
+from dmimo.experiments.tables import stored_table
+from dmimo.optimize.exact.boxes import Box, SetTables
+from dmimo.optimize.problem import make_problem
+from dmimo.plots.optimality import plot_boxes, plot_gaps
+from dmimo.plots.style import LOOKS
+from dmimo.publish.page import chapter_parameters, glue, offer_csv, say, show_source, show_table
+
+parameters = chapter_parameters(globals())
+
+# %% [markdown]
+# ## The idea: discard whole boxes
+# Problem (15) has two kinds of decision. The association $\mathbf{D}$ says which of the $M$ access points (APs)
+# serve each of the $T$ users, and has finitely many values. The power coefficients $\eta_t \in [0, 1]$ have
+# infinitely many, so we cannot try them all.
+#
+# *Branch and bound* treats the powers a box at a time. A box is all powers with $l_t \le \eta_t \le u_t$.
+#
+# 1. **Bound.** Find a number that the EE cannot exceed anywhere in the box, under any association.
+# 2. **Discard** the box if that number is no higher than the EE of the best answer so far, the *incumbent*.
+# 3. **Branch.** Cut the box with the highest bound in two, try its middle for a better incumbent, and repeat.
+#
+# The highest bound of any box left is a bound on the whole problem. We stop when the incumbent is close enough to it.
+# With two users the boxes can be drawn. This picture uses a fixed network of three APs and two users on one pilot.
+
+# %% tags=["hide-input"] mystnb={"image": {"alt": "A map of the best energy efficiency over two users' powers, overlaid with boxes. They are large where the efficiency is low and small near its peak."}}
+from dmimo.optimize.exact.branching import branch_and_bound
+from dmimo.optimize.exact.solver import with_decoding
+
+pair = optimality.shrink(dmimo.Parameters(pilot_length=1), aps=3, users=2)
+pair_problem = make_problem(dmimo.draw_network(pair), pair)
+sets = np.array(list(itertools.product([False, True], repeat=pair.aps))[1:])
+tables = SetTables(pair_problem, sets)
+levels = np.geomspace(1e-3, 1, 90)
+powers = np.stack(np.meshgrid(levels, levels, indexing="ij"), axis=-1)
+grid_se, best_ee = tables.at(powers), np.full(powers.shape[:2], np.nan)
+for picks in itertools.product(range(len(sets)), repeat=2):
+    se, links = grid_se[..., [0, 1], picks], sets[list(picks)].T
+    watts = pair_problem.power_w(np.zeros(2), links, links.any(axis=1))
+    ee = pair.bandwidth_hz / 1e6 * se.sum(axis=-1) / (watts + pair_problem.prices.transmit_w * powers.sum(axis=-1))
+    best_ee = np.fmax(best_ee, np.where(se.min(axis=-1) >= pair.user_se_target, with_decoding(ee, pair), np.nan))
+examined = []
+for state in branch_and_bound(pair_problem):
+    examined += state.latest
+    if state.bound <= 1.01 * state.merit:
+        break
+plot_boxes(levels, best_ee, examined)
+glue("gap-pair-boxes", state.boxes)
+glue("gap-pair-grid", np.nanmax(best_ee))
+glue("gap-pair-bound", with_decoding(state.bound, pair))
+
+# %% [markdown]
+# The colours come from brute force: every association at every point of a fine grid. In the blank regions a user
+# misses its own SE target. The grid's best EE is {glue:text}`gap-pair-grid:.3f` Mbit/J. After
+# {glue:text}`gap-pair-boxes` boxes, branch and bound has proved that no point, on the grid or off it, exceeds
+# {glue:text}`gap-pair-bound:.3f` Mbit/J. The rest of the work is to find bounds that are both true and tight.
+#
+# ## The structure that we use
+# Fix user $t$'s set of APs $S$ and its decoding weights $\mathbf{a}$. Each of the terms (5) to (9) in {doc}`sinr` is
+# then either a constant or a sum of constants times powers. So the signal $\mathrm{DS}_t$, the disturbance $I_t$ and
+# their total $Q_t = \mathrm{DS}_t + I_t$ are affine in $\boldsymbol\eta$:
+#
+# $$
+# \begin{aligned}
+# \mathrm{DS}_t &= s\,\eta_t, \\
+# I_t &= c_0 + \textstyle\sum_k i_k \eta_k, \\
+# Q_t &= c_0 + \textstyle\sum_k c_k \eta_k.
+# \end{aligned}
+# $$
+#
+# No coefficient is negative, and $c_0 > 0$ is the noise. With the share $w$ of symbols that carry data, (3) becomes
+#
+# $$
+# \mathrm{SE}_t = \frac{w}{\ln 2} \left( \ln Q_t - \ln I_t \right).
+# $$
+#
+# An answer is scored with the best weights ({doc}`lsfd`), which change with the powers. That does no harm. To bound
+# the SE at some point of the box, freeze the weights that are best *at that point*. Everywhere else, frozen weights
+# give at most the true SE. So a bound in terms of the frozen SE at other points also holds with the true SE there.
+#
+# ## First bound: every user has its own way
+# The signal-to-interference-plus-noise ratio $s \eta_t / I_t$ falls when another user's power rises. Dividing above
+# and below by $\eta_t$ shows that it rises with the user's own. Hence, in the whole box,
+#
+# $$
+# \mathrm{SE}_t(\boldsymbol\eta, S) \le \mathrm{SE}_t(u_t, \mathbf{l}_{-t}, S),
+# $$
+#
+# where $\mathbf{l}_{-t}$ holds the lowest powers of all the others. We call this the *monotone bound*. It lets each
+# user be loud for itself and quiet for the others at once. Its error is therefore proportional to the size of the
+# box, even at a peak, where the true sum SE is flat.
+#
+# ## Second bound: the best corner, plus a margin
+# A better bound makes all users share the same powers. Take any point $\boldsymbol\eta$ of the box. Draw a random
+# corner $\mathbf{X}$, with $X_k = u_k$ with probability $(\eta_k - l_k)/(u_k - l_k)$ and $X_k = l_k$ otherwise. Then
+# $\mathbb{E}\,\mathbf{X} = \boldsymbol\eta$. As $I_t$ and $Q_t$ are affine, their values at $\boldsymbol\eta$ are
+# their means over the corners.
+#
+# **The disturbance.** The function $-\ln$ is convex, so Jensen's inequality gives
+#
+# $$
+# -\ln I_t(\boldsymbol\eta) \le \mathbb{E}\left[-\ln I_t(\mathbf{X})\right].
+# $$
+#
+# **The total.** Here Jensen's inequality points the wrong way, but not by much. Hoeffding's lemma says that a random
+# variable $Y$ confined to an interval of length $h$ has $\ln \mathbb{E}\, e^Y \le \mathbb{E}\, Y + h^2/8$. With
+# $Y = \ln Q_t(\mathbf{X})$,
+#
+# $$
+# \ln Q_t(\boldsymbol\eta) \le \mathbb{E}\left[\ln Q_t(\mathbf{X})\right] + h^2/8.
+# $$
+#
+# **The length $h$.** We need one $h$ for all weights, sets and users. Measure all gains relative to the noise, so
+# that $c_0 = \|\mathbf{a}\|^2$. User $k$ enters $Q_t$ through a sum over APs of $a_m^2$ times at most its gain
+# $\beta_{mk}$. If it is on user $t$'s pilot, it also enters through $(\mathbf{a}^T \mathbf{b}_k)^2$, with the vector
+# $\mathbf{b}_k$ of (13). By the Cauchy–Schwarz inequality that is at most $c_0 \|\mathbf{b}_k\|^2$. So
+#
+# $$
+# c_k \le c_0 G_k, \quad G_k = \max_m \beta_{mk} + \|\mathbf{b}_k\|^2.
+# $$
+#
+# Put $\phi_k = \min\{1, 1/(T G_k)\}$. Then $r = c_0 - \sum_k c_k \phi_k$ is not negative, and
+# $Q_t = r + \sum_k c_k (\eta_k + \phi_k)$. From the lowest corner to the highest, no term of this sum grows by a
+# larger factor than $e^h$, where
+#
+# $$
+# h = \max_k \ln \frac{u_k + \phi_k}{l_k + \phi_k}.
+# $$
+#
+# We call $h$ the *width* of the box. It stays finite when a power reaches zero.
+#
+# **The sum.** Add the two inequalities, and add over the users. A mean over corners is at most the largest corner, so
+# for every association
+#
+# $$
+# \begin{aligned}
+# \sum_t \mathrm{SE}_t(\boldsymbol\eta) \le{} & \max_{\text{corners } \mathbf{x}} \sum_t \mathrm{SE}_t(\mathbf{x}) \\
+# & + T \frac{w}{\ln 2} \frac{h^2}{8}.
+# \end{aligned}
+# $$
+#
+# This is the *corner bound*. Halving the box quarters its margin.
+
+# %% tags=["hide-input"]
+show_source(SetTables.monotone_bound, docstring=False)
+show_source(SetTables.corner_bound, docstring=False)
+
+# %% [markdown]
+# We can check both bounds on the network of the picture. All three APs serve both users, and the box shrinks around
+# the powers $(0.1, 0.1)$. The true largest sum SE in each box comes from a grid.
+
+
+# %%
+def excess(half_side):
+    box = Box(np.full(2, 0.1 / np.exp(half_side)), np.full(2, 0.1 * np.exp(half_side)))
+    inside = np.array(list(itertools.product(np.linspace(box.low[0], box.high[0], 30), repeat=2)))
+    truth = tables.at(inside)[..., -1].sum(axis=1).max()  # the last set holds every AP
+    monotone = tables.monotone_bound(box)[:, -1].sum()
+    corners = tables.corner_bound(box)[..., -1].sum(axis=1).max()
+    return tables.width(box), monotone - truth, corners - truth
+
+
+width, *excesses = np.transpose([excess(half_side) for half_side in np.geomspace(0.01, 2, 9)])
+assert np.min(excesses) > 0, "a bound must lie above the truth"
+
+# %% tags=["hide-input"] mystnb={"image": {"alt": "On logarithmic axes, the excess of the monotone bound falls in proportion to the width of the box, and that of the corner bound with its square."}}
+ax = plt.subplots()[1]
+for label, values, look in zip(("Monotone bound", "Corner bound"), excesses, LOOKS, strict=False):
+    ax.loglog(width, values, label=label, **look)
+ax.set(xlabel="Width $h$ of the box", ylabel="Bound less truth [bit/s/Hz]")
+ax.legend()
+# %% [markdown]
+# ## From SE to EE
+# At fixed powers a user's SE depends on its own set of APs alone. Each bound is therefore a table, with one entry for
+# each user and each of the $2^M - 1$ sets. Four steps turn the tables into a bound on (15).
+#
+# 1. Strike out every set whose monotone bound misses the user's own target (15h).
+# 2. Charge transmit power at the lowest corner $\mathbf{l}$, where it is cheapest.
+# 3. Choose one set for each user, so that the table's sum SE meets the sum target (15g), no AP is overloaded (15j),
+#    and the ratio of that sum to the watts is largest. A depth-first search over the users does this exactly. Do it
+#    for the monotone table and for every corner's table. The box's bound is the lower of the monotone result and
+#    the best corner's result.
+# 4. Add decoding power. If the ratio without it is $E$, the EE is $E / (1 + P^{deco}_{cpu} E)$, which rises with $E$.
+#
+# If step 3 finds no choice at all, the box holds no feasible answer. If that happens to every box, we have a proof
+# that the targets are out of reach. The targets are eased by the $10^{-6}$ that the evaluator forgives. The proof is
+# carried out in floating-point arithmetic, and the last bound is raised by one part in $10^9$ for round-off.
+#
+# ## A certificate
+# The solver `exact` does all this. Here it meets six APs and four users, at the paper's density of APs and with no
+# sum target. The other parameters are this page's.
+
+# %%
+small = optimality.shrink(parameters)
+network = dmimo.draw_network(small)
+best = dmimo.solve(network, small, solver="exact")
+print(f"{best.status}, {best.stop_reason} after {best.iterations} boxes")
+if best.ee_upper_bound is not None:
+    print(f"EE {best.ee_mbit_per_joule:.3f}, bound {best.ee_upper_bound:.3f} Mbit/J")
+
+# %% [markdown]
+# ## The gap of each solver
+# The test set follows one rule, which looks at no solver under test. It does not follow this page's parameters.
+#
+# - Each network has six APs and four users at the paper's density of APs, from a seed on which no solver was tuned.
+# - Every second network has two pilots, so that users share them.
+# - Three kinds of target take turns. *Slack* has no sum target. *Sum binds* puts it halfway between the sum SE of the
+#   most efficient answer and the largest sum SE possible. *Sum and floors* first raises every user's own target, its
+#   floor, to {glue:text}`gap-floor:.0%` of the SE that all can have at once, and then does the same.
+#
+# `exact` is asked to come within {glue:text}`gap-asked:.1%` of its bound. It finds its own incumbents, so it is an
+# independent check. The *gap* of a feasible answer is the share of `exact`'s EE that it gives away. `algorithm1` and
+# `reference` are the two versions of {doc}`Algorithm 1 <algorithm>`, both with our repair after rounding. `search` is
+# our {doc}`local search <better_solvers>`.
+
+# %% tags=["hide-input"] mystnb={"image": {"alt": "For each solver, a staircase shows the share of small networks on which its energy efficiency is within a given gap of the best."}}
+rows = stored_table(optimality.GAPS)
+if rows is None:
+    say("No stored results were found, so only the first three networks of the test set are solved here.")
+    rows = optimality.solve_cases(3)
+gaps = optimality.with_gaps(rows)
+glue("gap-floor", optimality.FLOOR_SHARE)
+glue("gap-asked", optimality.GAP)
+plot_gaps(gaps)
+# %% tags=["hide-input"]
+tested = gaps[gaps["solver"] != "exact"]
+summary, proofs = optimality.summarize_gaps(tested), rows[rows["solver"] == "exact"]
+reasons = proofs["stop_reason"].value_counts()
+say(f"""
+    Of {len(proofs)} networks, `exact` closed the gap on {reasons.get("gap_closed", 0)} and proved
+    {reasons.get("proved_infeasible", 0)} infeasible. It examined a median of {proofs["iterations"].median():,.0f} boxes,
+    and at most {proofs["iterations"].max():,}. Of all {len(rows)} answers, {gaps["exceeds_bound"].sum()} met the targets
+    with an EE above the bound. In the table, *optimal* counts the answers within {optimality.GAP:.1%} of `exact`, and
+    the gaps are those of the feasible answers.
+""")
+names = {"feasible": "Feasible", "optimal": "Optimal", "mean_gap": "Mean gap", "worst_gap": "Worst gap"}
+percent = {"Mean gap": ".2%", "Worst gap": ".1%"}
+show_table(summary[list(names)].rename(columns=names).rename_axis("Solver"), formats=percent)
+say("The mean gap by kind of target, with the number of feasible answers in brackets:")
+kinds = optimality.summarize_gaps(tested, ["kind", "solver"])
+cells = pd.Series([f"{k.mean_gap:.1%} ({k.feasible}/{k.networks})".replace("nan%", "–") for k in kinds.itertuples()])
+show_table(cells.set_axis(kinds.index).unstack(sort=False).rename_axis("Targets"))
+offer_csv(gaps, "optimality_gap.csv")
+
+# %% tags=["hide-input"]
+paper, ours = summary.loc["algorithm1"], summary.loc["search"]
+say(f"""
+    **Take-away.** On these networks Algorithm 1 meets the targets on {paper.feasible:.0f} of the {paper.networks:.0f}
+    where that is possible. There it gives away {paper.mean_gap:.1%} of the EE on average and {paper.worst_gap:.0%} at
+    worst. `search` meets them on {ours.feasible:.0f} and gives away {ours.mean_gap:.2%} on average. If a missed target
+    counts as the loss of all EE, the mean losses are {paper.mean_loss:.1%} and {ours.mean_loss:.2%}.
+""")
+
+# %% [markdown]
+# Do not carry these figures over to the paper's network. With four users one link is a large share of all the watts,
+# so a single wrong link is expensive, and two thirds of the test set is hard by design. With 100 APs we have no proof,
+# only the comparisons in {doc}`better_solvers`.
+#
+# ## Exercises
+#
+# ```{exercise}
+# :label: gap-hoeffding
+# Prove Hoeffding's lemma. Let $\psi(\lambda) = \ln \mathbb{E}\, e^{\lambda Y}$, and show that $\psi''$ is a variance.
+# Then test it on a variable that takes the values $0$ and $h = 1$.
+# ```
+# ```{solution-start} gap-hoeffding
+# :class: dropdown
+# ```
+# Differentiating gives $\psi(0) = 0$ and $\psi'(0) = \mathbb{E}\,Y$. The second derivative is the variance of $Y$
+# after its probabilities are reweighted by $e^{\lambda Y}$. A variable in an interval of length $h$ is never further
+# than $h/2$ from the interval's middle, so its variance is at most $h^2/4$. Taylor's theorem then gives
+# $\psi(1) \le \mathbb{E}\,Y + \frac12 \cdot h^2/4$.
+
+# %%
+chance = np.linspace(0, 1, 1001)
+print(f"largest difference {np.max(np.log(1 - chance + chance * np.e) - chance):.4f}, limit {1 / 8}")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise}
+# :label: gap-tighter
+# Ask for a gap ten times smaller, and then a hundred times. Predict how the number of boxes grows. What would you
+# expect from the monotone bound alone, with four users?
+# ```
+# ```{solution-start} gap-tighter
+# :class: dropdown
+# ```
+# Near a smooth peak, the powers whose EE is within $\varepsilon$ of the best fill a region about $\sqrt\varepsilon$
+# wide. The monotone bound needs boxes of width $\varepsilon$ there, which is $\varepsilon^{-T/2}$ boxes: a hundred
+# times more for each factor of ten. The corner bound needs width $\sqrt\varepsilon$, so a few more cuts are enough.
+# Our treatment of floors and of transmit power is still of first order, which shows at small gaps.
+
+# %%
+default = optimality.shrink(dmimo.Parameters())
+for gap in (1e-1, 1e-2, 1e-3):
+    proof = dmimo.solve(dmimo.draw_network(default), default.replace(exact_gap=gap), solver="exact")
+    print(f"gap {gap:.1%}: {proof.iterations} boxes")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise}
+# :label: gap-large
+# Open question: what would it take to certify the paper's network of 100 APs and 40 users?
+# ```
+# ```{solution-start} gap-large
+# :class: dropdown
+# ```
+# The solver's refusal names the obstacles. The sets can be tamed: a user gains little from distant APs, and that
+# little can be bounded. The powers are harder. One could cut the network into clusters and ignore the interference
+# between them, which only raises every SE. How much would that bound give away?
+
+# %%
+try:
+    dmimo.solve(dmimo.draw_network(dmimo.Parameters()), dmimo.Parameters(), solver="exact")
+except dmimo.InputError as refusal:
+    print(refusal)
+
+# %% [markdown]
+# ```{solution-end}
+# ```

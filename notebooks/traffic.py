@@ -1,0 +1,218 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # What does a day of varying traffic save?
+# The paper optimises one snapshot, and names traffic that varies in time as future work. A real network is planned
+# for its busiest hour and spends most of the day below it. How many kilowatt-hours (kWh) does it save if its access
+# points (APs) may sleep, and how many if it chooses its links again?
+#
+# ```{admonition} Beyond the paper
+# :class: note
+# This experiment is ours, not the paper's. It uses the paper's model and our solver `search`.
+# ```
+#
+# ```{admonition} What you will learn
+# :class: tip
+# - How to compare ways of running a network without rewarding one that serves less.
+# - What sleeping APs and re-association save, each alone and together.
+# - Which term of the power model limits the saving.
+# ```
+
+# %% tags=["parameters", "hide-input"]
+users = 40
+sum_se_target = 100
+drops = None
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+
+import dmimo
+from dmimo.experiments import traffic
+from dmimo.experiments.statistics import summarize
+from dmimo.model.power import power_prices
+from dmimo.plots.curves import plot_means
+from dmimo.plots.style import BLUE
+from dmimo.publish.page import chapter_parameters, glue, offer_csv, say, show_source, show_table
+
+parameters = chapter_parameters(globals())
+
+# %% [markdown]
+# ## The day
+#
+# ```{admonition} Assumption: the traffic profile
+# :class: warning
+# We made this profile up: a quiet night, a daytime plateau and an evening peak. It is not a measurement, and every
+# saving below depends on it.
+# ```
+
+# %% tags=["hide-input"] mystnb={"image": {"alt": "The assumed share of active users in each hour: lowest before dawn, level in the afternoon, and highest in the evening."}}
+ax = plt.subplots(figsize=(5, 2.4))[1]
+ax.bar(range(24), 100 * np.array(traffic.PROFILE), color=BLUE)
+ax.set(xlabel="Hour of the day", ylabel="Active users [% of peak]", xticks=range(0, 24, 3))
+glue("traffic-users", parameters.users)
+glue("traffic-target", parameters.sum_se_target)
+glue("traffic-mean", np.mean(traffic.PROFILE))
+
+# %% [markdown]
+# At the peak all {glue:text}`traffic-users` users are active, and their sum spectral efficiency (SE) must reach
+# {glue:text}`traffic-target:g` bit/s/Hz. In any other hour a random share of them is active, on average over the day
+# {glue:text}`traffic-mean:.0%`. The sum target shrinks in proportion, and each active user keeps its own target.
+# Users keep their places and their pilots.
+#
+# ## Four ways to run the network
+# We first solve (15) for the peak. That answer is the *plan*: a set of active APs, and a set of links for each user.
+# Then we run the day under four policies.
+#
+# | Policy | APs that are on | Links |
+# |---|---|---|
+# | Planned | the plan's | the plan's |
+# | Sleep | those with an active user | the plan's |
+# | Re-associate | the plan's | chosen each hour, among those APs |
+# | Both | chosen each hour | chosen each hour |
+#
+# Three rules keep the comparison fair.
+#
+# 1. The planned network is no straw man. APs outside the plan stay off, and an absent user's links cost nothing.
+# 2. Every policy sets its transmit powers anew each hour, for the highest energy efficiency (EE) that meets the targets.
+# 3. An hour counts toward a saving only if all four policies meet all its targets. We count the missed hours apart.
+
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Mean power drawn in each hour of the day, with one curve for each of the four policies."}}
+rows = traffic.day_rows(parameters)
+labels = {policy: policy.capitalize() for policy in traffic.POLICIES}
+ax = plot_means(summarize(rows, ["policy", "hour"], "power_w"), "hour", "policy", labels=labels)
+ax.set(xlabel="Hour of the day", ylabel="Power drawn [W]", xticks=range(0, 24, 3), ylim=(0, None))
+ax.figure.legend(loc="outside upper center", ncols=2)
+# %% tags=["hide-input"]
+count = rows["drop"].nunique()
+spread = f"Means over {count} random networks (drops), with 95% intervals." if count > 1 else "One random network."
+few = " No stored results match this build, so few drops were solved." if count < (parameters.drops or 100) else ""
+say(f"{spread}{few} The figure includes the hours in which a target is missed.")
+
+# %% [markdown]
+# ## From watts to kilowatt-hours
+# In hour $h$ the {doc}`power model <power>` charges $P_{ap}$ for each of $A_h$ active APs and $P_{link}$ for each of
+# $L_h$ links. The rest, $R_h$, is the fixed, transmit and decoding power:
+#
+# $$
+# P_h = P_{ap} A_h + P_{link} L_h + R_h.
+# $$
+#
+# Each hour lasts 1 h, so watts add up to watt-hours. With $\Delta$ for the planned network's value less the policy's,
+# the saving in kWh is a sum over the hours that count:
+#
+# $$
+# \frac{1}{1000} \sum_h \left( P_{ap} \Delta A_h + P_{link} \Delta L_h + \Delta R_h \right).
+# $$
+#
+# Here $P_{ap}$ is {glue:text}`traffic-ap:.4g` W and $P_{link}$ is {glue:text}`traffic-link:.4g` W. Sleeping works on the
+# first term. Re-association works on the second: it drops links that only the peak needed. Together they can also
+# gather users on fewer APs, so that more can sleep.
+
+# %% tags=["hide-input"]
+prices = power_prices(parameters)
+glue("traffic-ap", prices.ap_w)
+glue("traffic-link", prices.link_w)
+show_source(traffic.daily_energy, docstring=False)
+
+# %% tags=["hide-input"]
+days = traffic.daily_energy(rows)
+saved = summarize(days, "policy", "saved_kwh").set_index("policy")
+means = days.groupby("policy", sort=False).mean(numeric_only=True)
+margin = (saved["high"] - saved["mean"]).map(lambda half: f" ± {half:.3f}" if half > 0 else "")
+table = means[["kwh"]].assign(saved=saved["mean"].map("{:.3f}".format) + margin, missed=means["missed_hours"])
+table.columns = ["Used [kWh]", "Saved [kWh]", "Hours missed"]
+show_table(table.rename(labels).rename_axis("In one day"), formats=".2f")
+compared, planned_kwh = means["compared_hours"].iloc[0], means["kwh"]["planned"]
+say(f"""
+    *Used* covers all 24 hours. *Saved* covers the {compared:.1f} hours a day, on average, in which all four policies meet
+    the targets. Its interval comes from the differences on each drop.
+""")
+offer_csv(rows, "traffic.csv")
+
+# %% tags=["hide-input"]
+kwh, planned = saved["mean"], rows[rows["policy"] == "planned"]
+one_link_share = prices.link_w * planned["users"].sum() / planned["power_w"].sum()
+if compared == 0:
+    say("**Take-away.** In no hour do all four policies meet these targets, so there is no saving to report.")
+else:
+    say(f"""
+        **Take-away.** Of the planned network's {planned_kwh:.1f} kWh a day, sleeping APs save {kwh["sleep"]:.2f} kWh
+        ({kwh["sleep"] / planned_kwh:.1%}) and re-association {kwh["re-associate"]:.2f} kWh
+        ({kwh["re-associate"] / planned_kwh:.1%}). Together they save {kwh["both"]:.2f} kWh
+        ({kwh["both"] / planned_kwh:.1%}). No policy can touch the one link that each active user needs, and those
+        links take {one_link_share:.0%} of the planned network's energy.
+    """)
+
+# %% [markdown]
+# The model flatters sleep: a sleeping AP draws nothing, and waking up or moving a link is free. On the other hand,
+# every policy maximises EE, as the paper does. One that minimised watts at the same targets could use less.
+#
+# ## Exercises
+#
+# ```{exercise}
+# :label: traffic-sleep
+# An AP serves $n$ users in the plan, and each is active with probability $q$. Derive the energy that sleeping saves
+# in a day. Evaluate it as if each AP of the plan served one user.
+# ```
+# ```{solution-start} traffic-sleep
+# :class: dropdown
+# ```
+# The AP sleeps when all $n$ are absent, which has probability $(1 - q)^n$ if users are independent. It saves
+# $P_{ap} \sum_h (1 - q_h)^n$ watt-hours. Taking $n = 1$ gives an upper estimate: a shared AP sleeps less often.
+
+# %%
+idle_hours = np.sum(1 - planned.groupby("hour")["users"].mean() / parameters.users)
+estimate = prices.ap_w * planned["active_aps"].mean() * idle_hours / 1000
+print(f"estimate {estimate:.2f} kWh, simulated {kwh['sleep']:.2f} kWh")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise}
+# :label: traffic-hardware
+# Take Table II's network in an hour with 30% of its users. Suppose that the fixed fronthaul power of an AP were
+# 10 W. Predict whether sleeping saves a larger or a smaller share of the power, and then compute it.
+# ```
+# ```{solution-start} traffic-hardware
+# :class: dropdown
+# ```
+# Each sleeping AP now saves more. Against that, the plan itself uses fewer APs, and a shared AP sleeps less often.
+
+# %%
+for watts in (dmimo.Parameters().fronthaul_fixed_w, 10):
+    hour = traffic.simulate_day(dmimo.Parameters(fronthaul_fixed_w=watts), profile=(0.3,)).set_index("policy")
+    share = 1 - hour.power_w["sleep"] / hour.power_w["planned"]
+    print(f"{watts:g} W: {hour.active_aps['planned']} APs in the plan, sleep saves {share:.0%}")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise}
+# :label: traffic-standby
+# Open question: real hardware draws power in standby, and takes time to wake. How would you change the experiment?
+# Start with a standby power of 30% of $P_{ap}$.
+# ```
+# ```{solution-start} traffic-standby
+# :class: dropdown
+# ```
+# If every AP that is off draws this power, each AP put to sleep saves 30% less, and all policies pay for the APs outside
+# the plan. A cost of waking is harder. It ties each hour to the next, so the day no longer splits into 24 problems.
+
+# %%
+standby_w = 0.3 * prices.ap_w * (parameters.aps - rows["active_aps"])
+with_standby = traffic.daily_energy(rows.assign(power_w=rows["power_w"] + standby_w))
+for policy, day in with_standby.groupby("policy", sort=False):
+    print(f"{policy}: uses {day['kwh'].mean():.2f} kWh, saves {day['saved_kwh'].mean():.2f} kWh")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
