@@ -127,7 +127,9 @@ def _read_params(path: Path) -> dict[str, Any]:
                 raise InputError(f"{name} is set twice.")
             if not isinstance(node.value, str):
                 raise InputError(f"{name} must have one value. To try several, use --vary {name}=A,B.")
-            settings[name] = _one_value(name, "none" if node.value in ("", "~") else node.value)
+            if not node.value:
+                raise InputError(f"{name} has no value.")
+            settings[name] = _one_value(name, "none" if node.value == "~" else node.value)
         except InputError as error:
             raise InputError(f"{file}, line {key.start_mark.line + 1}: {error}") from None
     return settings

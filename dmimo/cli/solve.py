@@ -72,7 +72,7 @@ def solve(
     from dmimo.files.networks import pick_setup
     from dmimo.model.propagation import draw_network
     from dmimo.optimize import solve as solving
-    from dmimo.optimize.solvers import choose_solver, is_own, solver_name
+    from dmimo.optimize.solvers import check_size, choose_solver, is_own, solver_name
 
     save_network = save_network and check_output(save_network, saving.SAVE_ENDINGS, inputs=(network, params))
     chosen = choose_solver(scheme, solver)
@@ -81,6 +81,7 @@ def solve(
             "--repair is for a solver of your own. Algorithm 1 follows --set rounding=repair or threshold."
         )
     stack, parameters = read_networks(network, settings, layout) if network else (None, Parameters(**settings))
+    check_size(chosen, parameters)
     site = pick_setup(stack, parameters.drop) if stack else draw_network(parameters)
     setups = parameters.drops or 1
     if save_network:

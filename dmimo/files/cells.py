@@ -3,10 +3,12 @@
 import csv
 import io
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from dmimo.errors import InputError, unknown_name
 from dmimo.files.inputs import (
@@ -42,11 +44,12 @@ class Table:
         return f"{self.file}, row {self.row_numbers[row]}, column {self.column_numbers[column]}"
 
 
-def read_table(path: FilePath, *, sheet: str | None = None) -> Table:
+def read_table(path: FilePath, *, sheet: str | None = None, max_rows: int = MAX_CELLS) -> Table:
     """The one table in a file. ``sheet`` is needed where a workbook holds several."""
     file = check_input(path, TABLE_ENDINGS, max_bytes=MAX_TEXT_BYTES)
     with reading(file, "a table"):
-        rows = _sheet_rows(file, sheet) if file.suffix.lower().startswith(".xls") else _text_rows(read_text(file))
+        is_workbook = file.suffix.lower().startswith(".xls")
+        rows = _sheet_rows(file, sheet) if is_workbook else _text_rows(read_text(file), max_rows)
         if not rows:
             raise InputError("the file holds no table.")
         rows = _without_notes(rows)
@@ -74,11 +77,16 @@ def as_text(cell: str) -> str:
     return cell[1:] if as_cell(cell[1:]) == cell else cell
 
 
+def tidy(text: str) -> str:
+    """``text`` without the space around it, and with each accented letter as one character, which macOS splits."""
+    return text.strip() if text.isascii() else unicodedata.normalize("NFC", text).strip("\u200b\ufeff").strip()
+
+
 def _filled(rows: Iterable[tuple[int, Iterable[object]]]) -> list[Row]:
     """The rows that hold something, each cut after its last filled cell."""
     kept, count = [], 0
     for number, values in rows:
-        cells = ["" if value is None else str(value).strip().strip("\u200b\ufeff") for value in values]
+        cells = ["" if value is None else tidy(str(value)) for value in values]
         count += max(len(cells), 1)
         check_size("the table so far", count, MAX_CELLS, "cells")
         while cells and not cells[-1]:
@@ -100,7 +108,7 @@ def _sheet_rows(file: Path, name: str | None) -> list[Row]:
         for title, sheet in sheets.items():
             if title == name or (name is None and sheet.sheet_state == "visible"):
                 sheet.reset_dimensions()  # some programs declare a wrong size
-                tables[title] = _filled(enumerate(sheet.iter_rows(values_only=True), start=1))
+                tables[title] = _filled(enumerate((map(_sheet_value, row) for row in sheet.rows), start=1))
     filled = [title for title, rows in tables.items() if rows]
     chosen = [title for title in filled if any(_count_numbers(cells) > 1 for _, cells in tables[title])] or filled
     if len(chosen) > 1:
@@ -110,17 +118,30 @@ def _sheet_rows(file: Path, name: str | None) -> list[Row]:
     return tables[chosen[0]] if chosen else []
 
 
-def _text_rows(text: str) -> list[Row]:
+def _sheet_value(cell: Any) -> object:
+    """A workbook hides the apostrophe before text in the cell's style."""
+    return as_cell(cell.value) if isinstance(cell.value, str) and cell.style_array.quotePrefix else cell.value
+
+
+def _text_rows(text: str, max_rows: int) -> list[Row]:
+    check_size("the table", sum(1 for _ in re.finditer(r"\w.*", text)), max_rows, "rows")
     if hint := re.match(r'"?sep=(.)"?.*', text, re.IGNORECASE):  # Excel's own way to say it
         return _filled(_split(text[hint.end() :], hint[1]))
     sample = "\n".join(text[:2_000_000].split("\n")[:60])
     trials = {separator: _filled(_split(sample, separator)) for separator in "\t;|, "}
     numbers = {separator: sum(_count_numbers(cells) for _, cells in rows) for separator, rows in trials.items()}
-    if numbers[" "] < sum(len(cells) for _, cells in trials[" "]) / 3:
-        del trials[" "]  # spaces part numbers, never the words of a name
+    are_words = numbers[" "] < sum(len(cells) for _, cells in trials[" "]) / 3
+    if (
+        are_words
+        or numbers[" "] < 1.5 * max(numbers[separator] for separator in ";|,")
+        or 2 * numbers["\t"] >= numbers[" "]
+    ):
+        del trials[" "]  # these spaces are within names, such as "AP 7"
     split_rows = {separator: sum(len(cells) > 1 for _, cells in rows) for separator, rows in trials.items()}
     likely = [separator for separator in trials if split_rows[separator] >= 0.6 * max(split_rows.values())]
-    return _filled(_split(text, max(likely, key=numbers.__getitem__)))
+    separator = max(likely, key=numbers.__getitem__)
+    check_size("the table", text.count(separator) if separator != " " else 0, MAX_CELLS, "cells")
+    return _filled(_split(text, separator))
 
 
 def _split(text: str, separator: str) -> Iterator[Row]:

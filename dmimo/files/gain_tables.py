@@ -12,6 +12,7 @@ from dmimo.files.cells import Table, as_number, as_text
 from dmimo.model.arrays import Floats
 
 _CORNER = re.compile(r"(aps?|access.?points?|users?|ues?|tx|rx)?[ _-]?(name|id|index|no\.?)?|#", re.IGNORECASE)
+_LINK_COLUMNS = ({"ap", "user"}, {"ap", "ue"}, {"tx", "rx"})
 _NO_VALUE = re.compile(r"|-+|n/?a|null|none|#.*[!?]|#n/a", re.IGNORECASE)
 _SUMMARY = re.compile(r"(grand |sub)?total|sum|mean|average|median", re.IGNORECASE)
 
@@ -31,6 +32,10 @@ def read_gain_table(table: Table) -> GainTable:
     rows = table.rows
     if len(rows) > 1 and _lacks_corner(rows):
         rows = [["", *rows[0][:-1]], *rows[1:]]
+    if len(rows[0]) > 2 and {cell.lower().removesuffix("_id") for cell in rows[0][:2]} in _LINK_COLUMNS:
+        raise InputError(
+            "this lists one link on each row. Pivot it to one row for each AP and one column for each user."
+        )
     has_header, has_names = _find_labels(rows)
     top, left = int(has_header), int(has_names)
     body = replace(

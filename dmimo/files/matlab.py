@@ -142,7 +142,7 @@ def _list_v73(file: Path) -> Listing:
         check_size("the file", len(root), MAX_VARIABLES, "variables")
         # Any other kind of link may lead out of the file.
         names = [name for name in root if isinstance(root.get(name, getlink=True), h5py.HardLink) and name[0] != "#"]
-        return {name: (getattr(root[name], "shape", ())[::-1], partial(_load_v73, file, name)) for name in names}
+        return {name: (getattr(root[name], "shape", (1, 1))[::-1], partial(_load_v73, file, name)) for name in names}
 
 
 def _load_v73(file: Path, name: str) -> Any:

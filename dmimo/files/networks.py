@@ -18,7 +18,7 @@ from dmimo.files.layouts import AXES, EXTRAS, Layout, choose_axes, choose_variab
 from dmimo.files.variables import ARRAY_ENDINGS, Variables
 from dmimo.model.arrays import Floats
 from dmimo.model.network import NO_PATH_DB, Network
-from dmimo.parameters import Parameters
+from dmimo.parameters import MAX_APS, Parameters
 
 NETWORK_ENDINGS = (*TABLE_ENDINGS, *ARRAY_ENDINGS, ".npy")
 LIKELY_SNR_DB = (-20, 80)  # a median best SNR outside this range suggests a wrong unit
@@ -101,7 +101,7 @@ class _Stack(Sequence[Network]):
 
 
 def _from_table(file: Path, sheet: str | None, layout: Layout) -> _Stack:
-    table = read_gain_table(read_table(file, sheet=sheet))
+    table = read_gain_table(read_table(file, sheet=sheet, max_rows=MAX_APS + 100))
     if layout.axes is None and table.row_names and table.column_names:
         rows, columns = (f"{table.corner} {table.row_names[0]}", table.column_names[0])
         if re.match(r" ?(user|ue)s?(?![a-z])", rows, re.I) and not re.match(r"user|ue", columns, re.I):
@@ -110,7 +110,11 @@ def _from_table(file: Path, sheet: str | None, layout: Layout) -> _Stack:
     name = file.stem if file.stem.startswith(("gainOverNoise", "dataset_betas")) else "the table"
     axes = choose_axes(name, table.values.shape, layout)
     gain_db = to_gain_db(name, table.values, layout, lambda index: table.body.where(*index))
-    names = {f"{axes[0]}_names": table.row_names, f"{axes[1]}_names": table.column_names}
+    names = {
+        f"{axis}_names": [text or f"{'AP' if axis == 'ap' else axis} {index}" for index, text in enumerate(given)]
+        for axis, given in zip(axes, (table.row_names, table.column_names), strict=True)
+        if given
+    }
     return _Stack(file, _arranged(gain_db, axes), names, {})
 
 

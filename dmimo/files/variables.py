@@ -13,6 +13,7 @@ from numpy.lib import format as npy
 
 from dmimo.errors import InputError
 from dmimo.files import matlab
+from dmimo.files.cells import tidy
 from dmimo.files.inputs import MAX_NUMBERS, MAX_VARIABLES, check_size, read_text, reading
 
 ARRAY_ENDINGS = (".json", ".npz", ".mat")
@@ -45,7 +46,7 @@ class Variables:
     def names(self, name: str) -> list[str]:
         """A variable that lists names."""
         values = np.array(self.load(name), dtype=object).ravel()
-        return [value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value) for value in values]
+        return [tidy(value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value)) for value in values]
 
 
 def _list_json(file: Path) -> dict[str, Variable]:
@@ -77,7 +78,7 @@ def _nested_shape(value: Any) -> tuple[int, ...]:
 def _list_numpy(file: Path) -> dict[str, Variable]:
     with file.open("rb") as stream:
         if stream.read(2) != b"PK":
-            return {file.stem: _numpy_variable(file.stem, partial(file.open, "rb"))}
+            return {file.stem: _numpy_variable(file.stem, lambda: file.open("rb"))}
     with zipfile.ZipFile(file) as archive:
         members = {member[:-4]: member for member in archive.namelist() if member.endswith(".npy")}
         check_size("the file", len(members), MAX_VARIABLES, "variables")

@@ -12,12 +12,13 @@ from matplotlib.axis import Axis
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation
 
 from dmimo.model.arrays import Bools, Floats
 from dmimo.model.geometry import offsets_m
 from dmimo.model.network import NO_PATH_DB, Network
 from dmimo.model.solution import Solution
-from dmimo.plots.style import BLACK, BLUE, BOOK_STYLE, GREY, VERMILION
+from dmimo.plots.style import BLUE, BOOK_STYLE, GREY, VERMILION
 
 SIZE_INCHES = (5, 5.2)
 MOST_NAMES = 32  # more would overlap
@@ -34,16 +35,17 @@ def plot_network(network: Network, solution: Solution | None = None, *, ax: Axes
         from matplotlib.pyplot import subplots
 
         ax = subplots(figsize=SIZE_INCHES, layout="constrained")[1]
+    legend: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "frameon": False}
     if network.ap_xy is None or network.user_xy is None:
         _draw_heat_map(ax, network, solution)
+        legend.update(loc="lower right", bbox_to_anchor=(1, 1))  # long names leave the axes narrower than the legend
     else:
         _draw_map(ax, network, network.ap_xy, network.user_xy, solution)
     ax.grid(False)
     ax.spines[:].set(visible=True, color=GREY)
     if labels := ax.get_legend_handles_labels()[1]:
-        spacing = {"handlelength": 1.1, "handletextpad": 0.35, "columnspacing": 0.9, "borderaxespad": 0.1}
         columns = len(labels) if ax.bbox.width / ax.figure.dpi > 3 else 2
-        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=columns, frameon=False, **spacing)
+        ax.legend(ncols=columns, handlelength=1.1, handletextpad=0.35, columnspacing=0.9, borderaxespad=0.1, **legend)
     return ax.figure.figure  # the whole figure, also from a subfigure
 
 
@@ -58,13 +60,14 @@ def save_network_plot(network: Network, solution: Solution, path: Path) -> None:
 def _draw_map(ax: Axes, network: Network, ap_xy: Floats, user_xy: Floats, solution: Solution | None) -> None:
     area = float(np.clip(9000 / (network.aps + network.users), 4, 64))  # of a marker, in points squared
     active = np.ones(network.aps, dtype=bool) if solution is None else solution.active
+    (ap_x, ap_y), (user_x, user_y) = ap_xy.T, user_xy.T
     solid: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.5, "clip_on": False}
     hollow: dict[str, Any] = {"facecolors": "none", "edgecolors": GREY, "linewidths": 0.8, "clip_on": False}
-    ax.scatter(*user_xy.T, s=0.55 * area, color=VERMILION, zorder=4, label="User", **solid)
+    ax.scatter(user_x, user_y, s=0.55 * area, color=VERMILION, zorder=4, label="User", **solid)
     label = "AP" if solution is None else "Active AP"
-    ax.scatter(*ap_xy[active].T, s=1.3 * area, marker="^", color=BLUE, zorder=3, label=label, **solid)
+    ax.scatter(ap_x[active], ap_y[active], s=1.3 * area, marker="^", color=BLUE, zorder=3, label=label, **solid)
     if solution is not None:
-        ax.scatter(*ap_xy[~active].T, s=0.5 * area, marker="^", zorder=1, label="Sleeping AP", **hollow)
+        ax.scatter(ap_x[~active], ap_y[~active], s=0.5 * area, marker="^", zorder=1, label="Sleeping AP", **hollow)
         segments = link_segments(ap_xy, user_xy, solution.association, network.wrap_m)
         lines = LineCollection(list(segments), colors="#333333", linewidths=min(1.1, area / 40 + 0.2), label="Link")
         ax.add_collection(lines, autolim=False)
@@ -112,14 +115,15 @@ def _draw_heat_map(ax: Axes, network: Network, solution: Solution | None) -> Non
     area = float(np.clip(220 / max(network.aps, network.users), 3, 8)) ** 2
     aps, users = np.nonzero(solution.association)
     ax.scatter(users, aps, s=area, color=VERMILION, edgecolors="white", linewidths=area / 70, label="Link")
-    edge: dict[str, Any] = {"transform": ax.get_yaxis_transform(), "marker": "^", "clip_on": False, "zorder": 3}
+    beside = ax.get_yaxis_transform() + ScaledTranslation(-7 / 72, 0, ax.figure.dpi_scale_trans)
+    edge: dict[str, Any] = {"transform": beside, "marker": "^", "clip_on": False, "zorder": 3}
     for chosen, label, face, line in (
         (solution.active, "Active AP", BLUE, BLUE),
         (~solution.active, "Sleeping AP", "white", GREY),
     ):
         rows = np.flatnonzero(chosen)
-        ax.scatter(np.full(len(rows), -0.03), rows, s=0.6 * area, c=face, edgecolors=line, lw=0.6, label=label, **edge)
-    ax.tick_params(axis="y", length=0, pad=15, labelcolor=BLACK)
+        ax.scatter(np.zeros(len(rows)), rows, s=0.6 * area, c=face, edgecolors=line, lw=0.6, label=label, **edge)
+    ax.tick_params(axis="y", length=0, pad=14)
 
 
 def _name_ticks(axis: Axis, names: Sequence[str], title: str, rotation: int) -> None:
