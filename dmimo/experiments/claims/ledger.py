@@ -64,15 +64,16 @@ def figure_rows(figure: str) -> pd.DataFrame:
     return study_rows(FIGURES[figure], Parameters())
 
 
-def ledger() -> dict[str, Entry]:
-    """All claims in the paper's order, by id."""
-    rows = {figure: Rows.of(figure_rows(figure)) for figure in _figures()}
-    return {claim.id: judge(claim, rows.get(claim.figure or "")) for claim in CLAIMS}
+def ledger(*ids: str) -> dict[str, Entry]:
+    """The claims of these ids, by default all, in the paper's order. Only the rows that they need are read."""
+    chosen = [claim for claim in CLAIMS if claim.id in ids or not ids]
+    return {claim.id: judge(claim, Rows.of(figure_rows(claim.figure)) if claim.figure else None) for claim in chosen}
 
 
 def ledger_notes() -> list[str]:
     """What a reader must know if the verdicts rest on fewer drops than the paper's, or a solver failed."""
-    return list(dict.fromkeys(note for figure in _figures() for note in figure_rows(figure).attrs["notes"]))
+    tables = [*map(figure_rows, sorted({claim.figure for claim in CLAIMS if claim.figure})), method.first_order_rows()]
+    return list(dict.fromkeys(note for table in tables for note in table.attrs.get("notes", ())))
 
 
 def tally(entries: Sequence[Entry]) -> str:
@@ -88,7 +89,3 @@ def summary(entries: Mapping[str, Entry]) -> str:
     """The ledger in a few lines of Markdown: the tally, then the verdicts on the claims that matter most."""
     lines = [f"- **{entries[id].verdict.capitalize()}.** {entries[id].claim.claim}" for id in HEADLINES]
     return "\n".join([tally(list(entries.values())), "", *lines, "", *ledger_notes()]).strip()
-
-
-def _figures() -> list[str]:
-    return list(dict.fromkeys(claim.figure for claim in CLAIMS if claim.figure))
