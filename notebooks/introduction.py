@@ -1,0 +1,247 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # I. What does a faster network cost in energy?
+#
+# An operator has a hundred small access points and forty users. It has promised them a total data rate. Which access
+# points should be on, whom should each one serve, and how loudly should each user send, so that every joule carries
+# the most bits? That is the question of {cite:t}`khan2025energy`.
+#
+# ```{admonition} What you will learn
+# :class: tip
+# - Why energy efficiency and spectral efficiency pull apart.
+# - Which three decisions the paper makes together.
+# - What the authors say is new, and where this book tests it.
+# ```
+
+# %% tags=["parameters", "hide-input"]
+aps = 100
+users = 40
+sum_se_target = 100
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+
+import dmimo
+from dmimo.model.ranking import strongest_aps
+from dmimo.plots.network import plot_network
+from dmimo.plots.style import LOOKS
+from dmimo.publish.page import chapter_parameters, say
+
+parameters = chapter_parameters(globals())
+
+# %% [markdown]
+# ## Two kinds of efficiency
+#
+# The **spectral efficiency** (SE) is the data rate per hertz of bandwidth, in bit/s/Hz. The **energy efficiency** (EE)
+# is the data rate per watt consumed, in bits per joule. Start with one link, with 20 MHz of bandwidth and a path loss
+# of 110 dB. Raise its power, and watch both.
+
+# %% mystnb={"image": {"alt": "Energy efficiency against spectral efficiency for one link. Without circuit power it only falls. With circuit power it rises to a peak and then falls, and more circuit power gives a lower peak further to the right."}} tags=["hide-input"]
+paper, se = dmimo.Parameters(), np.linspace(0.05, 12, 240)
+amplifier_w = (2**se - 1) * paper.noise_w / 1e-11 / paper.amplifier_efficiency
+fig, ax = plt.subplots()
+for circuit_w, style in ((0, "-"), (1, "--"), (10, ":")):
+    ee = paper.bandwidth_hz * se / (amplifier_w + circuit_w) / 1e6
+    (line,) = ax.semilogy(se, ee, style, label=f"$P_0$ = {circuit_w} W")
+    ax.plot(se[ee.argmax()], ee.max(), "o", color=line.get_color())
+ax.set(xlabel="SE [bit/s/Hz]", ylabel="EE [Mbit/J]")
+ax.legend()
+# %% [markdown]
+# Here is why. A link with path gain $\beta$, noise power $\sigma^2$ and transmit power $p$ has
+# $\mathrm{SE} = \log_2(1 + p\beta/\sigma^2)$; {doc}`primer` explains these terms. Solve for the power:
+# $p = (2^{\mathrm{SE}} - 1)\,\sigma^2/\beta$. An amplifier of efficiency $\zeta$ draws $p/\zeta$, and the circuits
+# draw $P_0$ whatever is sent. With bandwidth $B$,
+#
+# $$
+# \mathrm{EE} = \frac{B \cdot \mathrm{SE}}{P_0 + (2^{\mathrm{SE}} - 1)\,\sigma^2/(\beta\zeta)}.
+# $$
+#
+# The numerator grows in proportion to the SE, and the denominator exponentially. At a low SE the constant $P_0$
+# dominates, so sending faster spreads it over more bits and both efficiencies rise. Beyond the peak, each extra bit
+# costs more than the bits before it did on average. From there on, one efficiency is bought with the other.
+#
+# ## In a network, the cost is in the listening
+#
+# In **distributed massive MIMO** (multiple-input multiple-output), also called cell-free massive MIMO
+# {cite}`ngo2017cell,demir2021foundations`, many **access points** (APs) with a few antennas each are spread over an area.
+# Several of them can listen to one user, and a central processor combines what they hear. The paper studies this
+# direction, from users to APs: the **uplink**.
+#
+# Each **link**, one AP serving one user, needs processing and signalling, and each AP that is on needs its circuits.
+# So $P_0$ is no longer a constant. It depends on what the network decides:
+#
+# | Decision | Symbol | What more of it buys | What it costs |
+# |---|---|---|---|
+# | Power control | $\eta_t^u$ | a stronger signal from user $t$ | watts, and interference to others |
+# | Association | $d_{mt}$ | AP $m$ listens to user $t$ too | watts for each link |
+# | Activation | $s_m$ | AP $m$ is there to be used | watts for each AP that is on |
+#
+# ## A first taste
+#
+# Draw a random network. Let every user send at full power to its $N$ strongest APs, and let the other APs sleep.
+# Then ask the paper's Algorithm 1 to make all three decisions, for a target on the **sum SE** of all users.
+
+# %%
+network = dmimo.draw_network(parameters)
+full_power = np.ones(network.users)
+by_rule = {
+    count: dmimo.evaluate(network, parameters, eta=full_power, association=strongest_aps(network.gain, count))
+    for count in (1, 2, 3, 5, 10)
+}
+solution = dmimo.solve(network, parameters)
+
+# %% mystnb={"image": {"alt": "Energy efficiency against sum spectral efficiency when each user is served by its 1, 2, 3, 5 or 10 strongest APs, with the answer of Algorithm 1 as a star."}} tags=["hide-input"]
+fig, ax = plt.subplots()
+points = {count: (answer.sum_se, answer.ee_mbit_per_joule) for count, answer in by_rule.items()}
+ax.plot(*zip(*points.values(), strict=True), label="$N$ strongest APs", **LOOKS[1])
+for count, point in points.items():
+    ax.annotate(count, point, xytext=(4, 5), textcoords="offset points")
+ax.plot(solution.sum_se, solution.ee_mbit_per_joule, "*", color=LOOKS[0]["color"], markersize=14, label="Algorithm 1")
+ax.set(xlabel="Sum SE [bit/s/Hz]", ylabel="EE [Mbit/J]", ylim=(0, 1.2 * ax.get_ylim()[1]))
+ax.legend(loc="lower left")
+# %% tags=["hide-input"]
+one, three = by_rule[1], by_rule[3]
+verdict = "meets every constraint" if solution.status == "feasible" else "does not meet every constraint"
+found = f"""Asked for {parameters.sum_se_target:g} bit/s/Hz, Algorithm 1 reaches {solution.sum_se:.1f} bit/s/Hz at
+    {solution.ee_mbit_per_joule:.2f} Mbit/J, which {verdict}. Its links number {solution.association.sum()}, and it
+    lets {(~solution.active).sum()} of the {network.aps} APs sleep."""
+say(f"""
+    From $N = 1$ to $N = 3$, the sum SE changes by {three.sum_se / one.sum_se - 1:+.0%} and the EE by
+    {three.ee_mbit_per_joule / one.ee_mbit_per_joule - 1:+.0%}.
+    {"Algorithm 1 broke down on this network." if solution.status == "solver_failed" else found}
+""")
+
+# %% mystnb={"image": {"alt": "A map of the network with the answer of Algorithm 1: users, active and sleeping APs, and a line for each link."}} tags=["hide-input"]
+plot_network(network, solution)
+# %% [markdown]
+# This is one network, so it proves nothing yet. {doc}`schemes` averages over many, against stronger rivals than this rule.
+#
+# ## What the paper contributes
+#
+# The authors name four contributions. In our words:
+#
+# 1. **A problem that an operator would pose.** Maximise EE, subject to a target for the sum SE and a floor for each
+#    user. A target in bit/s/Hz is easier to choose than a weight between two objectives. Only slowly changing path gains
+#    enter, so an answer outlasts the fast fading. See {doc}`problem`.
+# 2. **One algorithm for all three decisions.** It relaxes the on-off choices, and turns the ratios into a series of
+#    convex problems by fractional programming {cite}`shen2018fractional`. See {doc}`transforms` and {doc}`algorithm`.
+# 3. **Guidance for planning:** how the best number of APs and links moves with the load and the target.
+#    See {doc}`tradeoff`.
+# 4. **Simulations** of convergence, rounding and five other schemes. See {doc}`convergence`, {doc}`rounding` and
+#    {doc}`schemes`.
+#
+# The uplink needs a treatment of its own. In the downlink, an AP that gives a user no power does not serve that user,
+# so power control already decides the association. In the uplink, a user's signal reaches every AP whether or not it
+# listens, and the two decisions come apart.
+#
+# ## Earlier work, as the authors see it
+#
+# The paper's Table I follows. **It is the authors' assessment, not ours.** The paper's bibliography is missing from its
+# source, so we give the names as printed and have not checked the marks; see {doc}`../book/bibliography`.
+#
+# | Work | Power control | Association | AP sleep | SE target | Uplink | Full power model | User floor | Slow time scale |
+# |---|:-:|:-:|:-:|:-:|:-:|:-:|:-:|:-:|
+# | Ngo et al. | ✓ | ✓ | – | – | – | ✓ | ✓ | ✓ |
+# | Chen et al. | – | – | – | – | ✓ | ✓ | – | ✓ |
+# | Yang et al. | ✓ | – | – | – | – | – | ✓ | ✓ |
+# | Bashar et al. | ✓ | – | – | – | ✓ | – | ✓ | ✓ |
+# | Alonzo et al. | ✓ | – | – | – | ✓ | – | – | – |
+# | Vu et al. | ✓ | – | ✓ | – | – | ✓ | ✓ | ✓ |
+# | Hong et al. | – | – | ✓ | – | – | ✓ | – | ✓ |
+# | Mai et al. | ✓ | – | – | – | – | – | ✓ | ✓ |
+# | Ooi et al. | ✓ | – | ✓ | – | ✓ | – | ✓ | ✓ |
+# | Demir et al. | ✓ | ✓ | ✓ | partly | – | ✓ | – | – |
+# | Nguyen et al. | ✓ | – | ✓ | partly | ✓ | ✓ | ✓ | – |
+# | **The paper** | ✓ | ✓ | ✓ | ✓ | ✓ | ✓ | ✓ | ✓ |
+#
+# The headings are shortened. "SE target" means that the trade-off is studied at a stated capacity. "Slow time scale"
+# means that the decisions need only the path gains. The authors' case rests on the combination: each column has at
+# least a partial precedent, and no earlier row has them all.
+#
+# **Take-away.** Beyond some point, more SE costs EE. In a distributed network that cost includes every link and every
+# AP that is on, so the paper chooses links, APs and powers together. {doc}`claims` records which of its findings we
+# could reproduce.
+#
+# ## Exercises
+#
+# ```{exercise} Derive
+# :label: introduction-peak
+#
+# For the single link, write $k = \sigma^2/(\beta\zeta)$. Show that at the peak,
+# $\mathrm{EE} = B/(k\,2^{\mathrm{SE}}\ln 2)$. What does that say about the peaks in the first figure?
+# ```
+#
+# ```{solution-start} introduction-peak
+# :class: dropdown
+# ```
+#
+# A ratio $u/v$ is stationary where $u'v = uv'$, that is, where $u/v = u'/v'$. Here $u' = B$ and
+# $v' = k\,2^{\mathrm{SE}}\ln 2$, which gives the result. It does not contain $P_0$, and its logarithm is linear in the SE.
+# So all the peaks lie on one straight line in that figure, and each further bit/s/Hz halves the peak EE.
+
+# %%
+k = paper.noise_w / 1e-11 / paper.amplifier_efficiency
+se = np.linspace(0.01, 12, 12_000)
+ee = paper.bandwidth_hz * se / (1 + k * (2**se - 1))
+formula = paper.bandwidth_hz / (k * 2 ** se[ee.argmax()] * np.log(2))
+print(f"search {ee.max() / 1e6:.1f}, formula {formula / 1e6:.1f} Mbit/J")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Predict, then compute
+# :label: introduction-quiet
+#
+# At the paper's parameters, each user has one link. All users cut their power to a tenth. Does the EE rise or fall?
+# ```
+#
+# ```{solution-start} introduction-quiet
+# :class: dropdown
+# ```
+#
+# It falls. The amplifiers draw a small part of the total, so little is saved, while the weaker signals lose SE to the noise.
+
+# %%
+example = dmimo.draw_network(paper)
+for share in (1, 0.1):
+    answer = dmimo.evaluate(example, paper, eta=np.full(40, share), association=strongest_aps(example.gain, 1))
+    print(f"{answer.sum_se:.1f} bit/s/Hz, {sum(answer.power_w.values()):.0f} W, {answer.ee_mbit_per_joule:.2f} Mbit/J")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Explore
+# :label: introduction-floor
+#
+# The paper gives every user a floor on its SE, and at least one link. What would a network that cared for EE alone do
+# without those rules? Is bits per joule then a good objective?
+# ```
+#
+# ```{solution-start} introduction-floor
+# :class: dropdown
+# ```
+#
+# It would turn its weakest users away. Below, only the strongest users of the paper's setting are served. The EE rises
+# although most people get nothing, so EE makes sense only beside a promise of service. Try other promises, such as equal
+# rates, and see what each costs.
+
+# %%
+place = np.argsort(np.argsort(-example.gain.max(axis=0)))
+for kept in (40, 20, 10):
+    links = strongest_aps(example.gain, 1) & (place < kept)
+    answer = dmimo.evaluate(example, paper, eta=place < kept, association=links)
+    print(f"{kept} users served: {answer.ee_mbit_per_joule:.2f} Mbit/J")
+
+# %% [markdown]
+# ```{solution-end}
+# ```

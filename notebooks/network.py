@@ -1,0 +1,268 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # II. Who hears whom, and how well?
+#
+# Every later result starts from one matrix: the path gain from each user to each access point (AP). This chapter builds
+# it from positions, distance and chance, and lists the paper's parameters.
+#
+# ```{admonition} What you will learn
+# :class: tip
+# - The parts of a distributed network, and their symbols.
+# - How wrap-around, path loss and shadowing give the gains $\beta_{mt}$.
+# - What block fading assumes.
+# - Which values are the paper's, and which we had to choose.
+# ```
+
+# %% tags=["parameters", "hide-input"]
+aps = 100
+users = 40
+side_m = 1000
+shadowing_db = 8
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+import dmimo
+from dmimo.model.geometry import distances_m, offsets_m
+from dmimo.model.propagation import path_gain_db
+from dmimo.parameters import TABLE_II, describe_parameters
+from dmimo.plots.sketches import sketch_network
+from dmimo.publish.page import chapter_parameters, say, show_source, show_table
+
+parameters = chapter_parameters(globals())
+
+# %% [markdown]
+# ## The parts
+
+# %% mystnb={"image": {"alt": "Four users, each joined to its nearest one to three APs. Two APs serve two users each, and one AP sleeps. Dotted fronthaul lines join the active APs to a central processor."}} tags=["hide-input"]
+sketch_network()
+# %% [markdown]
+# **Figure 1**, redrawn from the paper's caption. Each shaded patch holds a user and the APs that serve it.
+#
+# There are $M$ APs with $A$ antennas each, and $T$ users with one antenna each. The paper calls a user a UE, for user
+# equipment. A cable, the **fronthaul**, joins each AP to a **central processor** (the paper's CPU). All users send at the
+# same time in the same band.
+#
+# There are no cells. Each user has a set of APs of its own, and the sets may overlap: the network is **user-centric**
+# {cite}`bjornson2020scalable`. We write $d_{mt} = 1$ if AP $m$ serves user $t$, and $s_m = 1$ if AP $m$ is on.
+# Otherwise they are 0.
+#
+# ## Positions, on a square without edges
+#
+# APs and users fall independently and uniformly on a square. One such random network is a **drop**.
+
+# %%
+network = dmimo.draw_network(parameters)
+distance_m = distances_m(network.ap_xy, network.user_xy, network.wrap_m)
+print(network, "with gains of shape", network.gain_db.shape)
+
+# %% [markdown]
+# A user in a corner would have fewer APs around it than one in the middle, and fewer interferers. To imitate a network
+# that goes on for ever, we join opposite edges: whatever leaves on the right comes back on the left. This is
+# **wrap-around**. The picture shows the distance from one user to every point.
+
+# %% mystnb={"image": {"alt": "A square with its APs, shaded by the wrapped distance from a user near the top right corner. The rings around the user continue in the other three corners."}} tags=["hide-input"]
+axis_m = np.linspace(-0.5, 0.5, 121) * parameters.side_m
+points_xy = np.stack(np.meshgrid(axis_m, axis_m), axis=-1).reshape(-1, 2)
+corner_xy = np.array([[0.4, 0.35]]) * parameters.side_m
+reach_m = distances_m(corner_xy, points_xy, parameters.side_m).reshape(121, 121)
+fig, ax = plt.subplots(figsize=(5, 4.2))
+fig.colorbar(ax.contourf(axis_m, axis_m, reach_m, cmap="Blues_r", alpha=0.7), label="Distance from the user [m]")
+ax.plot(*network.ap_xy.T, "k^", markersize=4, label="AP")
+ax.plot(*corner_xy.T, "o", color="C3", markeredgecolor="black", markersize=10, label="User")
+ax.set(xlabel="x [m]", ylabel="y [m]", aspect="equal")
+fig.legend(loc="outside upper center", ncols=2)
+# %% [markdown]
+# Along each axis, the shortest step between two points is their difference, less the nearest whole number of sides.
+# So no step is longer than half a side.
+
+# %% tags=["hide-input"]
+show_source(offsets_m)
+
+# %% [markdown]
+# ## Path loss
+#
+# The paper takes its propagation from {cite:t}`ngo2017cell`. The received power falls with the distance $d$ as
+# $d^{-3.5}$ beyond a breakpoint $d_1$, as $d^{-2}$ between $d_0$ and $d_1$, and not at all within $d_0$. In decibels
+# these are three straight lines against $\log_{10} d$.
+#
+# Let $L$ be the loss in dB at 1 km, and measure distances in km. The far line is then $-L - 35\log_{10} d$. The middle
+# line has slope $-20$ and must meet the far one at $d_1$. So it is $-L - 35\log_{10} d_1 - 20\log_{10}(d/d_1)$. The near
+# line keeps the value at $d_0$. One expression covers all three:
+#
+# $$
+# \begin{aligned}
+# \mathrm{PL}(d) = -L &- 15\log_{10}\max(d, d_1) \\
+# &- 20\log_{10}\max(d, d_0).
+# \end{aligned}
+# $$
+
+# %% tags=["hide-input"]
+show_source(path_gain_db, docstring=False)
+
+# %% [markdown]
+# ## Shadowing
+#
+# Two paths of one length differ, because one crosses a square and the other a building. Each obstacle multiplies the
+# power by some factor. In decibels the factors add, and their sum is nearly Gaussian. This is log-normal **shadowing**:
+#
+# $$
+# 10\log_{10}\beta_{mt} = \mathrm{PL}(\text{distance}) + \sigma_{sh}\,\chi_{mt},
+# $$
+#
+# where $\chi_{mt}$ is a standard normal value. We apply it beyond $d_1$ only. The result $\beta_{mt}$ is the **path gain**,
+# which the paper calls the large-scale fading coefficient (LSFC).
+
+# %% mystnb={"image": {"alt": "Path gain against distance on a logarithmic axis. A line shows the three-slope path loss, and a dot shows each pair of AP and user, with its shadowing."}} tags=["hide-input"]
+line_m = np.geomspace(1, max(distance_m.max(), 2 * parameters.far_breakpoint_m), 200)
+fig, ax = plt.subplots()
+ax.semilogx(distance_m.ravel(), network.gain_db.ravel(), ".", markersize=3, alpha=0.4, label="A pair of AP and user")
+ax.semilogx(line_m, path_gain_db(line_m, parameters), color="black", label="Path loss alone")
+ax.axhline(10 * np.log10(parameters.noise_w / parameters.max_power_w), color="C1", ls="--", label="Signal equals noise")
+ax.set(xlabel="Distance [m]", ylabel="Path gain [dB]")
+ax.legend(loc="lower left")
+# %% tags=["hide-input"]
+snr = network.gain * parameters.max_power_w / parameters.noise_w
+best_share = np.median(snr.max(axis=0) / snr.sum(axis=0))
+say(f"""
+    The noise power $\\sigma^2$ is {10 * np.log10(parameters.noise_w * 1e3):.1f} dBm. At full power, the signal at
+    one antenna exceeds it for {np.mean(snr > 1):.1%} of the pairs in this drop. The median user's strongest AP has a
+    signal-to-noise ratio (SNR) of {10 * np.log10(np.median(snr.max(axis=0))):.0f} dB. In the median, that one AP holds
+    {best_share:.0%} of a user's gain summed over all APs. The larger this share, the less a second AP can add.
+""")
+
+# %% [markdown]
+# The paper does not say whether nearby paths share their shadowing. We draw each one independently.
+# With `shadowing=correlated`, half of the variance belongs to the AP's surroundings and half to the user's, and each
+# half is correlated in space. {doc}`assumptions` measures the effect of such choices.
+#
+# ## Block fading
+#
+# On top of $\beta_{mt}$ comes fast fading. The channel from user $t$ to the $A$ antennas of AP $m$ is the vector
+#
+# $$
+# \mathbf{g}_{mt} = \sqrt{\beta_{mt}}\,\mathbf{h}_{mt}, \qquad \mathbf{h}_{mt} \sim \mathcal{CN}(\mathbf{0}, \mathbf{I}_A).
+# $$
+#
+# This is Rayleigh fading, independent between antennas, APs and users. A real channel drifts over time and frequency.
+# The **block fading** model holds it still for a **coherence block** of $L_c$ symbols, then draws it afresh. So the APs
+# must learn it again in every block, from $L_p$ known symbols called **pilots**. Only a share of the remaining symbols
+# carries uplink data: the paper takes one half.
+
+# %% mystnb={"image": {"alt": "One coherence block as a bar, divided into pilots, uplink data and the remainder, which carries no uplink data."}} tags=["hide-input"]
+uplink = parameters.prelog * parameters.coherence_length
+spans = {"Pilots": parameters.pilot_length, "Uplink data": uplink}
+spans["Other use"] = parameters.coherence_length - sum(spans.values())
+fig, ax = plt.subplots(figsize=(5, 1.5))
+for (label, span), end, colour in zip(spans.items(), np.cumsum([*spans.values()]), ("C1", "C0", "0.8"), strict=True):
+    ax.barh(0, span, left=end - span, color=colour, label=label)
+ax.set(xlabel="Symbols of one block", yticks=[], xlim=(0, parameters.coherence_length))
+fig.legend(loc="outside upper center", ncols=3)
+# %% [markdown]
+# Two time scales result. Channel estimates and combiners change with every block. Powers, links and sleeping APs depend
+# on $\beta_{mt}$ alone, and last for many blocks. The paper optimises on the slow scale.
+#
+# ## Table II
+#
+# These are the paper's parameters, in our units. Any of them can be changed by its name, as in
+# `dmimo build --set antennas=4`.
+
+# %% tags=["hide-input"]
+printed = [info for info in describe_parameters().values() if info.source == TABLE_II]
+table = pd.DataFrame({"Symbol": [f"${info.symbol}$" for info in printed]})
+table["Value"] = [f"{info.default:,.10g} {info.unit}" for info in printed]
+table["Meaning and name"] = [f"{info.meaning}: `{info.name}`" for info in printed]
+if any(info.name in parameters.changes() for info in printed):
+    table["In this build"] = [f"{getattr(parameters, info.name):,.10g}" for info in printed]
+show_table(table, markup=True)
+
+# %% [markdown]
+# The paper gives no units for $\lambda_1$ and $\lambda_2$; those above are ours. For the path loss and the noise it refers
+# to {cite:t}`ngo2017cell`. {doc}`../book/manual/parameters` lists these and our own assumptions, each with its source.
+#
+# **Take-away.** A network is its $M \times T$ matrix of path gains. Everything that follows uses that matrix and never
+# the positions, so measured gains can take its place.
+#
+# ## Exercises
+#
+# ```{exercise} Derive
+# :label: network-nearest
+#
+# On a wrapped square of side $S$, find the chance that no AP lies within $r < S/2$ of a user. What is the median distance
+# to the nearest of 100 APs on a square kilometre?
+# ```
+#
+# ```{solution-start} network-nearest
+# :class: dropdown
+# ```
+#
+# One AP falls in the disc with probability $\pi r^2/S^2$, wherever the user is, since the square has no edges. The APs are
+# independent, so all miss it with probability $(1 - \pi r^2/S^2)^M$. Set this to ½:
+# $r = S\sqrt{(1 - 2^{-1/M})/\pi}$. Four times the APs about halve the distance.
+
+# %%
+examples = [dmimo.draw_network(dmimo.Parameters(drop=index)) for index in range(50)]
+nearest_m = np.array([distances_m(each.ap_xy, each.user_xy, 1000).min(axis=0) for each in examples])
+print(f"formula {1000 * np.sqrt((1 - 2**-0.01) / np.pi):.1f} m, 50 drops {np.median(nearest_m):.1f} m")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Predict, then compute
+# :label: network-shadow
+#
+# Shadowing has a mean of 0 dB. At the paper's parameters, does it raise or lower the gain to a user's strongest AP,
+# on average in dB?
+# ```
+#
+# ```{solution-start} network-shadow
+# :class: dropdown
+# ```
+#
+# It raises it. A user picks the best of many APs, so it keeps the lucky draws and ignores the rest. This is
+# **macro-diversity**. The lucky draws of other users are interference, so the SINR need not gain as much.
+
+# %%
+for spread_db in (0, 8):
+    drawn = [dmimo.draw_network(dmimo.Parameters(shadowing_db=spread_db, drop=index)) for index in range(50)]
+    print(f"shadowing of {spread_db} dB: {np.mean([each.gain_db.max(axis=0) for each in drawn]):.1f} dB")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Explore
+# :label: network-spread
+#
+# Why distribute the antennas at all? Share 800 antennas among 1, 10, 100 or 800 APs, and compare the SNR that a user's
+# strongest AP can gather. What does this comparison leave out?
+# ```
+#
+# ```{solution-start} network-spread
+# :class: dropdown
+# ```
+#
+# Shorter paths gain more than the smaller arrays lose, above all for the unluckiest users. But a small array cancels
+# little interference, and each AP needs a site, a fronthaul and power. Repeat the comparison with the SE of {doc}`sinr`
+# and the watts of {doc}`power`.
+
+# %%
+for sites in (1, 10, 100, 800):
+    setting = dmimo.Parameters(aps=sites, antennas=800 // sites, max_users_per_ap=40)
+    best = [dmimo.draw_network(setting.replace(drop=index)).gain.max(axis=0) for index in range(20)]
+    snr_db = 10 * np.log10(setting.antennas * np.ravel(best) * setting.max_power_w / setting.noise_w)
+    print(f"M = {sites:3}: median {np.median(snr_db):4.1f} dB, 5th percentile {np.percentile(snr_db, 5):4.1f} dB")
+
+# %% [markdown]
+# ```{solution-end}
+# ```

@@ -1,0 +1,272 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # II-B. Where do the watts go?
+#
+# A user sends at most a tenth of a watt, yet the paper's network draws hundreds of watts. What draws them? And when does one
+# more link between an access point (AP) and a user pay for itself?
+#
+# ```{admonition} What you will learn
+# :class: tip
+# - The power model, and the energy efficiency (EE) of (14).
+# - The price in watts of each of the three decisions.
+# - How much spectral efficiency (SE) a link must add to raise the EE.
+# ```
+
+# %% tags=["parameters", "hide-input"]
+antennas = 8
+processing_w = 0.8
+lsfd_w = 1
+fronthaul_fixed_w = 0.825
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+import dmimo
+from dmimo.model.power import power_by_component, power_prices
+from dmimo.model.ranking import strongest_aps
+from dmimo.plots.style import POWER_COLOURS
+from dmimo.publish.page import chapter_parameters, say, show_source, show_table
+
+parameters = chapter_parameters(globals())
+
+# %% [markdown]
+# ## The bill
+#
+# Draw a network. Every user sends at full power to its one, two or three strongest APs, and the other APs sleep.
+# This chapter sets no targets and no limit on an AP's load; those come in {doc}`problem`.
+
+
+# %%
+def serve(network, setting, links):
+    return dmimo.evaluate(network, setting, eta=np.ones(network.users), association=links)
+
+
+network = dmimo.draw_network(parameters)
+answers = {count: serve(network, parameters, strongest_aps(network.gain, count)) for count in (1, 2, 3)}
+
+# %% mystnb={"image": {"alt": "Stacked bars of the power drawn with one, two and three APs for each user, divided into links, active APs, fixed power, transmission and decoding."}} tags=["hide-input"]
+watts = pd.DataFrame({count: answer.power_w for count, answer in answers.items()}).T[[*POWER_COLOURS]]
+labels = {"links": "Links", "aps": "Active APs", "fixed": "Fixed", "transmit": "Transmission", "decoding": "Decoding"}
+ax = watts.rename(columns=labels).plot.barh(stacked=True, color=[*POWER_COLOURS.values()], legend=False, width=0.7)
+ax.set(xlabel="Power [W]", ylabel="APs for each user")
+ax.invert_yaxis()
+ax.figure.legend(loc="outside upper center", ncols=3)
+# %% tags=["hide-input"]
+base, shares = answers[1], watts.loc[1] / watts.loc[1].sum()
+say(f"""
+    With one AP for each user the network draws {watts.loc[1].sum():.0f} W. Links take {shares["links"]:.0%} of that,
+    active APs {shares["aps"]:.0%}, and transmission {shares["transmit"]:.1%}.
+""")
+
+# %% [markdown]
+# ## The model
+#
+# The EE is the sum data rate over the total power $P_{\mathrm T}$. With the bandwidth $B$ and each user's SE from {doc}`sinr`,
+#
+# $$
+# \mathrm{EE} = \frac{wB\sum_{t=1}^{T}\log_2(1 + \Gamma_t)}{P_{\mathrm T}}. \tag{14}
+# $$
+#
+# Its unit is bit/s over watts, or bit/J. We report Mbit/J. Write $S = \sum_t \mathrm{SE}_t^u$ for the sum SE, so that the numerator is $BS$.
+# The paper's total has three parts, with values from {cite:t}`chen2023energy`:
+#
+# $$
+# P_{\mathrm T} = P_{\mathrm T}^{\mathrm{fix}} + P_{\mathrm T}^c + P_{cpu}^{\mathrm{deco}}BS.
+# $$
+#
+# The first part does not depend on the traffic. It is the users' circuits, the central processor, and, for each AP that is on
+# ($s_m = 1$), the circuits of $A$ antennas and a fronthaul connection. A sleeping AP costs nothing.
+#
+# $$
+# \begin{aligned}
+# P_{\mathrm T}^{\mathrm{fix}} = {}&TP_{ue}^c + P_{cpu}^{\mathrm{fix}} \\
+# &+ \sum_m s_m\big(AP_{ap}^c + P_{fh}^{\mathrm{fix}}\big).
+# \end{aligned}
+# $$
+#
+# The second part is the users' amplifiers, of efficiency $\zeta$, and the links. Each link ($d_{mt} = 1$) needs a weighted sum at the
+# central processor, processing on $A$ antennas, and signalling on the fronthaul.
+#
+# $$
+# \begin{aligned}
+# P_{\mathrm T}^c = {}&\sum_t\frac{\eta_t^u p_u}{\zeta} + \sum_t\sum_m d_{mt} \\
+# &\times\big(P_{cpu}^{\mathrm{lsfd}} + AP^{\mathrm{proc}} + P^{\mathrm{sig}}\big).
+# \end{aligned}
+# $$
+#
+# The third part is decoding, a fixed energy for each bit. The model leaves out the power of the pilots.
+#
+# ```{admonition} Erratum: the sum over APs, and an undefined symbol
+# :class: warning
+# The paper prints $P_{\mathrm T}^c$ without the brackets around the three link terms. Each of them contains $d_{mt}$, so the sum over $m$
+# must cover all three, or $m$ would be left without a value. Later, (24) bounds $P_{\mathrm T}^{\mathrm{fix}} + \bar{P}_{\mathrm T}$, and
+# $\bar{P}_{\mathrm T}$ is never defined. That sum stands for the denominator of (16), $P_{\mathrm T}^{\mathrm{fix}} + P_{\mathrm T}^c$, so
+# $\bar{P}_{\mathrm T}$ is $P_{\mathrm T}^c$. See {doc}`errata`.
+# ```
+#
+# ## A price for each decision
+#
+# Apart from decoding, the total is linear in the decisions. So gather the terms by the decision that they multiply.
+
+# %% tags=["hide-input"]
+show_source(power_prices, docstring=False)
+show_source(power_by_component, docstring=False)
+
+# %% tags=["hide-input"]
+prices = power_prices(parameters)
+items = ["One link", "One active AP", "One user at full power", "Users' circuits and central processor"]
+price_w = [prices.link_w, prices.ap_w, prices.transmit_w, prices.fixed_w]
+show_table(pd.DataFrame({"Item": items, "Price [W]": price_w}), formats=".3f")
+
+# %% [markdown]
+# The library's `fixed` leaves out the APs, which the paper counts in $P_{\mathrm T}^{\mathrm{fix}}$, because they can be switched off.
+# As a check, here are the paper's three parts, summed term by term, with the sum over $m$ covering all three link terms.
+
+# %%
+p, given = parameters, answers[2]
+fixed = network.users * p.user_circuit_w + p.cpu_fixed_w
+fixed += sum(s * (p.antennas * p.antenna_circuit_w + p.fronthaul_fixed_w) for s in given.active)
+varying = sum(eta * p.max_power_w / p.amplifier_efficiency for eta in given.eta)
+varying += sum(d * p.lsfd_w + p.antennas * d * p.processing_w + d * p.signalling_w for d in given.association.flat)
+decoding = p.decoding_w_per_gbps * p.bandwidth_hz * given.sum_se / 1e9
+print(f"by terms {fixed + varying + decoding:.3f} W, library {sum(given.power_w.values()):.3f} W")
+
+# %% [markdown]
+# ## What must a link earn?
+#
+# Let $P = P_{\mathrm T}^{\mathrm{fix}} + P_{\mathrm T}^c$ be the power without decoding. Turn (14) upside down:
+#
+# $$
+# \frac{1}{\mathrm{EE}} = \frac{P}{BS} + P_{cpu}^{\mathrm{deco}}.
+# $$
+#
+# Decoding adds the same energy to every bit, so the EE rises exactly when $S/P$ does. A new link adds $\Delta S$ to the sum SE and
+# $\Delta P$ to the power. It pays if $(S + \Delta S)/(P + \Delta P) > S/P$. Multiply out, and cancel $SP$ on both sides:
+#
+# $$
+# \Delta S > \frac{S}{P}\,\Delta P.
+# $$
+#
+# A link must deliver more bits per joule than the network already does. Its $\Delta P$ is the price of a link, plus that of an AP if it
+# has to wake one. Start from one link for each user, and try every other link. A link changes only its own user's SE, so we can try one
+# AP for all users at once.
+
+
+# %%
+def second_links(network, setting):
+    """(M, T) the SE that each further link adds, and (M, 1) the SE that it must add."""
+    start = serve(network, setting, strongest_aps(network.gain, 1))
+    rows = np.eye(network.aps, dtype=bool)[:, :, None]
+    added = np.array([serve(network, setting, start.association | row).se - start.se for row in rows])
+    prices = power_prices(setting)
+    se_per_watt = start.sum_se / (sum(start.power_w.values()) - start.power_w["decoding"])
+    return added, se_per_watt * (prices.link_w + prices.ap_w * ~start.active[:, None])
+
+
+added, needed = second_links(network, parameters)
+
+# %% mystnb={"image": {"alt": "One bar for each user, in falling order, shows the SE that its best second link adds. Horizontal lines show what a link must add to raise the EE, on an active AP and on a sleeping one."}} tags=["hide-input"]
+rate = base.sum_se / (sum(base.power_w.values()) - base.power_w["decoding"])
+fig, ax = plt.subplots()
+ax.bar(1 + np.arange(network.users), np.sort(added.max(axis=0))[::-1], label="Best second link")
+ax.axhline(rate * (prices.link_w + prices.ap_w), color="C1", linestyle="--", label="Needed, waking an AP")
+ax.axhline(rate * prices.link_w, color="black", label="Needed, AP already on")
+ax.set(xlabel="Users, in order", ylabel="Added SE [bit/s/Hz]")
+ax.locator_params(axis="x", integer=True, min_n_ticks=1)
+fig.legend(loc="outside upper center", ncols=2)
+# %% tags=["hide-input"]
+paying = (added > needed + 1e-12).any(axis=0).sum()
+outcome = f"Such a link exists for {paying} of the {network.users} users."
+if not paying:
+    outcome = "So no second link pays here: added alone, one can be justified only by a target."
+say(f"""
+    On an AP that is already on, a link must add {rate * prices.link_w:.2f} bit/s/Hz to raise the EE.
+    {"" if paying else f"The best of all second links adds {added.max():.2f}."} {outcome}
+""")
+
+# %% [markdown]
+# **Take-away.** With the paper's values a link costs far more than a user's transmission, and must earn nearly as much SE as an
+# average user has. A second link seldom does. So an efficient network gives most users one AP, and buys further links when a target demands them.
+#
+# ## Exercises
+#
+# ```{exercise} Derive
+# :label: power-ceiling
+#
+# Every user needs at least one link, of price $P_{\mathrm{link}}$. Show that the EE is below $B\bar{S}/P_{\mathrm{link}}$, where
+# $\bar{S} = S/T$ is the mean SE of a user. How close does the paper's setting come?
+# ```
+#
+# ```{solution-start} power-ceiling
+# :class: dropdown
+# ```
+#
+# There are at least $T$ links, and the other terms add to the power, so $P_{\mathrm T} > TP_{\mathrm{link}}$. Put that into (14), whose
+# numerator is $BT\bar{S}$. Once each user is down to one link, a large gain in EE can come only from more SE on those links.
+
+# %%
+paper = dmimo.Parameters()
+example = dmimo.draw_network(paper)
+single = serve(example, paper, strongest_aps(example.gain, 1))
+ceiling = paper.bandwidth_hz * single.se.mean() / power_prices(paper).link_w / 1e6
+print(f"EE {single.ee_mbit_per_joule:.2f}, bound {ceiling:.2f} Mbit/J")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Predict, then compute
+# :label: power-antennas
+#
+# At the paper's parameters, with one link for each user, double the antennas from 8 to 16. Does the EE rise or fall?
+# ```
+#
+# ```{solution-start} power-antennas
+# :class: dropdown
+# ```
+#
+# It falls. Most of a link's price is $AP^{\mathrm{proc}}$, so the power nearly doubles, while the SE grows only with the logarithm of the
+# number of antennas. In this power model, small arrays are the efficient ones, if they can meet the target.
+
+# %%
+for count in (2, 4, 8, 16):
+    answer = serve(example, paper.replace(antennas=count), single.association)
+    print(f"A = {count:2}: {answer.sum_se:5.1f} bit/s/Hz, {answer.ee_mbit_per_joule:.2f} Mbit/J")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Explore
+# :label: power-cheaper
+#
+# The case against second links rests on the prices of Table II. How much cheaper must a link become before cooperation pays for most
+# users? Which of the paper's conclusions would you then want to check again?
+# ```
+#
+# ```{solution-start} power-cheaper
+# :class: dropdown
+# ```
+#
+# Scale the three link terms together. At first little changes, because cheaper links also raise the network's $S/P$, and with it the bar.
+# Second links pay once the APs and the fixed power dominate the bill. Then sharing APs matters most, and the comparison of {doc}`schemes`
+# is worth running again with `--set processing_w=0.008 --set lsfd_w=0.01`.
+
+# %%
+for scale in (1, 0.1, 0.01, 0.001):
+    cheaper = paper.replace(processing_w=0.8 * scale, lsfd_w=scale, signalling_w=0.01 * scale)
+    adds, needs = second_links(example, cheaper)
+    print(f"link at {power_prices(cheaper).link_w:.3f} W: pays for {(adds > needs).any(axis=0).sum()} of 40 users")
+
+# %% [markdown]
+# ```{solution-end}
+# ```

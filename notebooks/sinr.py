@@ -1,0 +1,494 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # II-B. How fast can each user send?
+#
+# Every access point (AP) hears all users at once, through channels that it knows only in part. The paper sums this up in
+# one formula for each user's signal-to-interference-plus-noise ratio (SINR). Where does the formula come from, and is it right?
+#
+# ```{admonition} What you will learn
+# :class: tip
+# - How maximum ratio and zero-forcing combine an AP's antennas, and what each costs.
+# - Why mean channel gains are enough to guarantee a data rate.
+# - To derive the five terms of the SINR, (5) to (9).
+# - To check a closed form against a simulation.
+# ```
+
+# %% tags=["parameters", "hide-input"]
+aps = 100
+users = 40
+antennas = 8
+grouping = "reach"
+
+# %% tags=["hide-input"]
+from dataclasses import replace
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+# %% tags=["hide-input"]
+import dmimo
+from dmimo.model.channel import prepare_channel
+from dmimo.model.lsfd import serving_weights
+from dmimo.model.ranking import strongest_aps
+from dmimo.model.simulation import complex_normal
+from dmimo.model.sinr import couplings, sinr_terms, spectral_efficiency
+from dmimo.plots.sketches import sketch_combiners
+from dmimo.plots.style import LOOKS
+from dmimo.publish.page import chapter_parameters, say, show_source, show_table
+
+parameters = chapter_parameters(globals())
+
+# %% [markdown]
+# ## Two ways to listen
+#
+# An AP multiplies the signals of its $A$ antennas by weights and adds them. The vector of weights, the **combiner**, is a
+# direction in which to listen. Each user comes through in proportion to its channel's component along that direction.
+
+# %% mystnb={"image": {"alt": "Two channel estimates as arrows in a plane. The maximum ratio combiner points along the wanted user. The zero-forcing combiner stands at a right angle to the other user, and so catches only part of the wanted one."}} tags=["hide-input"]
+sketch_combiners()
+# %% [markdown]
+# **Maximum ratio** (MR) points at the wanted user, and gathers the most signal. **Zero-forcing** (ZF) stands at a right
+# angle to the other users. It cancels them, and gives up some signal. The paper uses a mixture.
+#
+# ## From antennas to a symbol
+#
+# User $t$ sends a data symbol $x_t$ of mean 0 and unit power, independent of all else. Its transmit power is
+# $p_u\eta_t^u$, where $p_u$ is the most that it can send and $0 \le \eta_t^u \le 1$. AP $m$ receives
+#
+# $$
+# \mathbf{y}_m^{\mathrm{ul}} = \sum_{t=1}^{T}\mathbf{g}_{mt}\sqrt{p_u\eta_t^u}\,x_t + \mathbf{n}_m, \tag{1}
+# $$
+#
+# with channels $\mathbf{g}_{mt}$ and noise $\mathbf{n}_m \sim \mathcal{CN}(\mathbf{0}, \sigma^2\mathbf{I}_A)$. If it serves user
+# $t$, so that $d_{mt} = 1$, it applies a combiner $\mathbf{v}_{mt}$. It sends the result,
+# $\hat{x}_{mt} = \mathbf{v}_{mt}^{\mathsf H}\mathbf{y}_m^{\mathrm{ul}}$, to the central processor, which forms a weighted sum:
+#
+# $$
+# \hat{x}_t = \sum_{m=1}^{M} d_{mt}\,a_{mt}\,\hat{x}_{mt}. \tag{2}
+# $$
+#
+# In this chapter the weights $a_{mt}$ are any fixed real numbers. {doc}`lsfd` finds the best ones. They turn out to be real,
+# so we leave out the paper's conjugates on them.
+#
+# ```{admonition} Erratum: a misprint in (2)
+# :class: warning
+# The paper's (2) sums $\hat{y}_{mt}$, which it never defines. Its next expression puts
+# $\mathbf{v}_{mt}^{\mathsf H}\mathbf{y}_m^{\mathrm{ul}}$ in that place, so $\hat{x}_{mt}$ is meant. See {doc}`errata`.
+# ```
+#
+# ## The combiners
+#
+# From {doc}`pilots` we need one result. AP $m$ knows one direction $\mathbf{q}_{mi} \sim \mathcal{CN}(\mathbf{0}, \mathbf{I}_A)$
+# for each pilot $i$, and these are independent. User $k$, on pilot $i_k$, has the channel
+#
+# $$
+# \mathbf{g}_{mk} = \sqrt{\gamma_{mk}}\,\mathbf{q}_{mi_k} + \tilde{\mathbf{g}}_{mk}.
+# $$
+#
+# The error $\tilde{\mathbf{g}}_{mk}$ has variance $\beta_{mk} - \gamma_{mk}$ in each entry, and is independent of all the directions.
+#
+# ### Strong and weak users
+#
+# In **partial full-pilot zero-forcing** (PFZF) {cite}`zhang2021local`, each AP divides the users into a strong group
+# $\mathcal{S}_m$ and a weak group $\mathcal{W}_m$. It zero-forces the strong users against each other, and uses MR for the weak.
+# We write $\delta_{mt} = 1$ if user $t$ is strong at AP $m$, and 0 if not. Users of one pilot share a direction, so they must
+# be in the same group. The strong users occupy $L_{\mathcal{S}_m}$ pilots.
+#
+# The paper gives no rule for the groups beyond a reference. **Ours is an assumption.** Each AP takes the fewest users that
+# together reach a share `strong_share` of its total gain, then all who share their pilots, up to $A - 1$ pilots. It ranks all
+# users, not only those that it serves, so that the groups stay fixed while links are chosen. This is `grouping=reach`.
+# The choice matters: {doc}`assumptions` compares it with the others.
+#
+# ### Their definition
+#
+# The paper does not define its combiners either. These are the ones for which (5) to (9) hold. Put the directions of the strong
+# pilots side by side in the $A \times L_{\mathcal{S}_m}$ matrix $\mathbf{Q}$, and let the unit vector $\mathbf{e}$ pick the column
+# of user $t$. Then
+#
+# $$
+# \begin{aligned}
+# \text{weak:}\quad \mathbf{v}_{mt} &= \mathbf{q}_{mi_t}/\sqrt{A}, \\
+# \text{strong:}\quad \mathbf{v}_{mt} &= \sqrt{A - L_{\mathcal{S}_m}}\;\mathbf{w}, \\
+# \mathbf{w} &= \mathbf{Q}(\mathbf{Q}^{\mathsf H}\mathbf{Q})^{-1}\mathbf{e}.
+# \end{aligned}
+# $$
+#
+# Since $\mathbf{Q}^{\mathsf H}\mathbf{w} = \mathbf{e}$, the vector $\mathbf{w}$ passes the user's own direction with gain 1, and the
+# other strong directions with gain 0. The square roots make $\mathbb{E}\|\mathbf{v}_{mt}\|^2 = 1$. For MR that is plain, as
+# $\mathbb{E}\|\mathbf{q}_{mi}\|^2 = A$. For ZF it takes three steps.
+#
+# ### What zero-forcing costs
+#
+# 1. The vector $\mathbf{w}$ lies in the span of the columns of $\mathbf{Q}$, at a right angle to all but the user's own,
+#    $\mathbf{q}$. So it is a multiple of $\mathbf{q}_\perp$, the part of $\mathbf{q}$ at a right angle to the others. As
+#    $\mathbf{q}^{\mathsf H}\mathbf{w} = 1$, it is $\mathbf{q}_\perp/\|\mathbf{q}_\perp\|^2$, and
+#    $\|\mathbf{w}\|^2 = 1/\|\mathbf{q}_\perp\|^2$.
+# 2. The other columns take up $L_{\mathcal{S}_m} - 1$ dimensions, and leave $n = A - L_{\mathcal{S}_m} + 1$. The vector
+#    $\mathbf{q}$ is independent of them, and its distribution is the same in every orthonormal basis. So
+#    $\|\mathbf{q}_\perp\|^2$ is a sum of $n$ independent unit exponentials, with the density $x^{n-1}e^{-x}/(n-1)!$.
+# 3. Average $1/x$ over that density, using $\int_0^\infty x^j e^{-x}\,dx = j!$:
+#
+# $$
+# \begin{aligned}
+# \mathbb{E}\|\mathbf{w}\|^2 &= \int_0^\infty \frac{x^{n-2}e^{-x}}{(n-1)!}\,dx \\
+# &= \frac{(n-2)!}{(n-1)!} = \frac{1}{A - L_{\mathcal{S}_m}}.
+# \end{aligned}
+# $$
+#
+# Since $\|\mathbf{w}\|^2$ is a diagonal entry of $(\mathbf{Q}^{\mathsf H}\mathbf{Q})^{-1}$, this is known as the **mean of an inverse
+# Wishart matrix**. It is finite only if $A > L_{\mathcal{S}_m}$, which is the paper's condition. A check with 8 antennas:
+
+# %%
+rng = np.random.RandomState(0)
+for spent in (1, 3, 5):
+    q = complex_normal(rng, (20_000, 8, spent))
+    mean = np.linalg.inv(q.conj().swapaxes(1, 2) @ q)[:, 0, 0].real.mean()
+    print(f"L_S = {spent}: measured {mean:.3f}, formula {1 / (8 - spent):.3f}")
+
+# %% [markdown]
+# ## What one AP lets through
+#
+# Fix the user $t$ that we decode. User $k$ comes through AP $m$'s combiner with the random gain
+#
+# $$
+# \begin{aligned}
+# \xi_{mk} &= \mathbf{v}_{mt}^{\mathsf H}\mathbf{g}_{mk} \\
+# &= \sqrt{\gamma_{mk}}\,\mathbf{v}_{mt}^{\mathsf H}\mathbf{q}_{mi_k} + \mathbf{v}_{mt}^{\mathsf H}\tilde{\mathbf{g}}_{mk}.
+# \end{aligned}
+# $$
+#
+# We need its mean and its variance. One rule does most of the work. Let a vector $\mathbf{r} \sim \mathcal{CN}(\mathbf{0}, s\mathbf{I}_A)$
+# be independent of the combiner $\mathbf{v}$. Then $\mathbf{v}^{\mathsf H}\mathbf{r}$ has mean 0, and its variance is
+#
+# $$
+# \mathbb{E}\big[\mathbf{v}^{\mathsf H}\,\mathbb{E}[\mathbf{r}\mathbf{r}^{\mathsf H}]\,\mathbf{v}\big] = s\,\mathbb{E}\|\mathbf{v}\|^2 = s.
+# $$
+#
+# By this rule the error's part of $\xi_{mk}$ has mean 0 and variance $\beta_{mk} - \gamma_{mk}$. Its mean is 0 whatever the
+# directions are, so it is uncorrelated with the first part, and the two variances add. The first part contains
+# $\mathbf{v}_{mt}^{\mathsf H}\mathbf{q}_{mi_k}$, for which there are four cases.
+#
+# 1. **Same pilot, weak.** It is $\|\mathbf{q}_{mi_t}\|^2/\sqrt{A}$. The squared norm has mean $A$ and variance $A$, so this has
+#    mean $\sqrt{A}$ and variance 1.
+# 2. **Same pilot, strong.** It is $\sqrt{A - L_{\mathcal{S}_m}}$ in every block, so its variance is 0.
+# 3. **Different pilots, both strong.** It is 0 in every block. That is what ZF is for.
+# 4. **Different pilots, not both strong.** The combiner was built without $\mathbf{q}_{mi_k}$. By the rule, the mean is 0 and the
+#    variance is 1.
+#
+# The mean is nonzero only on the same pilot. The variance is 0 if both users are strong, and 1 otherwise: it is
+# $1 - \delta_{mt}\delta_{mk}$. Multiply the mean by $\sqrt{\gamma_{mk}}$ and the variance by $\gamma_{mk}$, and add the error's variance:
+#
+# $$
+# \mathbb{E}[\xi_{mk}] = \sqrt{(A - \delta_{mt}L_{\mathcal{S}_m})\,\gamma_{mk}}
+# $$
+#
+# for $k$ in $\mathcal{P}_t$, the users of $t$'s pilot, and 0 for all others; and for every $k$,
+#
+# $$
+# \operatorname{Var}[\xi_{mk}] = \beta_{mk} - \delta_{mt}\delta_{mk}\gamma_{mk}.
+# $$
+#
+# So ZF removes the known part $\gamma_{mk}$ of each strong user's power, at the price of one antenna for each strong pilot.
+#
+# ## What the central processor gets
+#
+# Put (1) into (2), and call user $k$'s overall gain $G_k = \sum_m d_{mt}a_{mt}\xi_{mk}$. The central processor does not know the
+# channels of this block. It knows only means. So split the wanted gain $G_t$ into its mean and the rest:
+#
+# $$
+# \begin{aligned}
+# \hat{x}_t ={}& \sqrt{p_u\eta_t^u}\,\mathbb{E}[G_t]\,x_t \\
+# &+ \sqrt{p_u\eta_t^u}\,(G_t - \mathbb{E}[G_t])\,x_t \\
+# &+ \textstyle\sum_{k \ne t}\sqrt{p_u\eta_k^u}\,G_k\,x_k \\
+# &+ \textstyle\sum_m d_{mt}a_{mt}\mathbf{v}_{mt}^{\mathsf H}\mathbf{n}_m.
+# \end{aligned}
+# $$
+#
+# The four lines are uncorrelated, and so are the terms of the sums. The symbols and noises are independent with mean 0, and
+# the second line has the factor $G_t - \mathbb{E}[G_t]$, whose mean is 0. Their powers therefore add.
+#
+# ### The use-and-then-forget bound
+#
+# Write the sum as $\hat{x}_t = c\,x_t + \nu$, where $c$ is the known constant of the first line and $\nu$ is the other three.
+# Let $\Gamma_t = c^2/\mathbb{E}|\nu|^2$. The disturbance $\nu$ is neither Gaussian nor independent of $x_t$. Even so,
+# $\log_2(1 + \Gamma_t)$ bits a symbol can be carried {cite}`bjornson2017massive`:
+#
+# 1. Send Gaussian symbols. Their entropy is $h(x_t) = \log_2(\pi e)$, and a code can reach the mutual information
+#    $h(x_t) - h(x_t \mid \hat{x}_t)$.
+# 2. Estimate $x_t$ linearly from $\hat{x}_t$. The linear estimate of {doc}`primer` needs only that $\nu$ be uncorrelated with
+#    $x_t$. Its error has the variance $1 - c^2/(c^2 + \mathbb{E}|\nu|^2) = 1/(1 + \Gamma_t)$.
+# 3. Given $\hat{x}_t$, the symbol is as uncertain as that error. Forgetting $\hat{x}_t$ can only add entropy, and no variable has
+#    more entropy than a Gaussian of its variance. So $h(x_t \mid \hat{x}_t) \le \log_2(\pi e/(1 + \Gamma_t))$.
+# 4. Subtract: the mutual information is at least $\log_2(1 + \Gamma_t)$.
+#
+# The channel estimates are *used* to combine, and then *forgotten* when decoding: hence the name. A share
+# $w = \tfrac12(1 - L_p/L_c)$ of all symbols carries uplink data, so the spectral efficiency (SE) that we can guarantee is
+#
+# $$
+# \mathrm{SE}_t^u = w\log_2(1 + \Gamma_t). \tag{3}
+# $$
+#
+# ### The five terms
+#
+# It remains to find the powers. Different APs have independent channels and noise, so both means and variances add over APs:
+#
+# $$
+# \begin{aligned}
+# \mathbb{E}[G_k] &= \textstyle\sum_m d_{mt}a_{mt}\,\mathbb{E}[\xi_{mk}], \\
+# \operatorname{Var}[G_k] &= \textstyle\sum_m d_{mt}a_{mt}^2\operatorname{Var}[\xi_{mk}].
+# \end{aligned}
+# $$
+#
+# Here we used $d_{mt}^2 = d_{mt}$, which holds for 0 and 1. Another user's power is proportional to
+# $\mathbb{E}|G_k|^2 = \mathbb{E}[G_k]^2 + \operatorname{Var}[G_k]$, so the third line gives two terms, and the SINR has five:
+#
+# $$
+# \Gamma_t = \frac{\mathrm{DS}_t}{\mathrm{PC}_t + \mathrm{BU}_t + \mathrm{NI}_t + \mathrm{N}_t}. \tag{4}
+# $$
+#
+# To keep the lines short, name the mean gain as the paper does in (13):
+# $[\mathbf{b}_{kt}]_m = \sqrt{(A - \delta_{mt}L_{\mathcal{S}_m})\gamma_{mk}}$.
+#
+# The **desired signal** is the power of the first line, $p_u\eta_t^u\,\mathbb{E}[G_t]^2$:
+#
+# $$
+# \mathrm{DS}_t = p_u\eta_t^u\Big(\sum_m d_{mt}a_{mt}[\mathbf{b}_{tt}]_m\Big)^2. \tag{5}
+# $$
+#
+# **Pilot contamination** is the other users' mean gains, which vanish off the pilot. It has the same form as the signal, and
+# grows with the antennas as the signal does:
+#
+# $$
+# \begin{aligned}
+# \mathrm{PC}_t = {}&\sum_{k \in \mathcal{P}_t \setminus \{t\}} p_u\eta_k^u \\
+# &\times\Big(\sum_m d_{mt}a_{mt}[\mathbf{b}_{kt}]_m\Big)^2.
+# \end{aligned} \tag{6}
+# $$
+#
+# **Beamforming uncertainty** is the second line, $p_u\eta_t^u\operatorname{Var}[G_t]$, with $\delta_{mt}^2 = \delta_{mt}$:
+#
+# $$
+# \begin{aligned}
+# \mathrm{BU}_t = {}&p_u\eta_t^u\sum_m d_{mt}a_{mt}^2 \\
+# &\times(\beta_{mt} - \delta_{mt}\gamma_{mt}).
+# \end{aligned} \tag{7}
+# $$
+#
+# **Non-coherent interference** is the variance of all other users' gains, on any pilot:
+#
+# $$
+# \begin{aligned}
+# \mathrm{NI}_t = {}&\sum_{k \ne t}p_u\eta_k^u\sum_m d_{mt}a_{mt}^2 \\
+# &\times(\beta_{mk} - \delta_{mt}\delta_{mk}\gamma_{mk}).
+# \end{aligned} \tag{8}
+# $$
+#
+# The **noise** is the last line, by the rule for independent vectors with $s = \sigma^2$:
+#
+# $$
+# \mathrm{N}_t = \sigma^2\sum_m d_{mt}a_{mt}^2. \tag{9}
+# $$
+#
+# ```{admonition} Erratum: (5) and (6) lack a δ
+# :class: warning
+# The paper prints $A - L_{\mathcal{S}_m}$ in (5) and (6), where we derived $A - \delta_{mt}L_{\mathcal{S}_m}$. A weak user gets MR,
+# which gives up no antennas. The paper's own (13) has the $\delta_{mt}$. We use the corrected form throughout, and test both below.
+# See {doc}`errata`.
+# ```
+#
+# ## The code
+#
+# The library first forms the sums over APs, which do not depend on the powers. Its gains are multiplied by $p_u/\sigma^2$, so the
+# noise has power 1. `amplitude` holds $\mathbf{b}_{kt}$, `snr` holds $\beta_{mk}$, and `nulled_snr` holds $\delta_{mk}\gamma_{mk}$.
+
+# %% tags=["hide-input"]
+show_source(couplings, docstring=False)
+show_source(sinr_terms, docstring=False)
+
+# %% [markdown]
+# ## Is it right?
+#
+# `dmimo.simulate` uses none of these formulas. In each coherence block it draws channels and noise, sends the pilots, builds the
+# combiners, and measures what comes through. To give errors a chance to show, the users get unequal powers, and one to three APs each.
+
+# %%
+network = dmimo.draw_network(parameters)
+channel = prepare_channel(network, parameters)
+eta = np.linspace(1, 0.3, network.users)
+links = strongest_aps(network.gain, 1 + np.arange(network.users) % 3)
+weights = serving_weights(channel, eta, links)
+closed = sinr_terms(channel, eta, links, weights)
+
+answer = dmimo.evaluate(network, parameters, eta=eta, association=links)
+measured = dmimo.simulate(network, parameters, solution=answer, weights=weights, blocks=2000)
+
+# %% mystnb={"image": {"alt": "Simulated against closed-form power, for each of the five terms and each user, on logarithmic axes. Agreement puts a marker on the diagonal."}} tags=["hide-input"]
+names = dict(zip(closed._fields, ("DS", "PC", "BU", "NI", "N"), strict=True))
+fig, ax = plt.subplots(figsize=(5, 4))
+for (term, label), look in zip(names.items(), LOOKS, strict=False):
+    present = getattr(closed, term) > 0
+    x_db, y_db = (10 * np.log10((getattr(terms, term) / closed.disturbance)[present]) for terms in (closed, measured))
+    ax.plot(x_db, y_db, look["marker"], color=look["color"], markerfacecolor="none", label=label)
+ax.axline((0, 0), slope=1, color="black", linewidth=0.7)
+ax.set(xlabel="Closed form, over the denominator of (4) [dB]", ylabel="Simulated, over the same [dB]")
+ax.legend()
+# %% [markdown]
+# The table gives each term over the denominator of (4), averaged over users. A simulation has an error of its own. It shows most
+# in a small PC, which is the square of a small mean: a sample mean is never exactly zero.
+
+# %% tags=["hide-input"]
+table = pd.DataFrame({"Term": names.values(), "Equation": ["(5)", "(6)", "(7)", "(8)", "(9)"]})
+for heading, terms in (("Closed form", closed), ("Simulated", measured)):
+    table[heading] = [np.mean(getattr(terms, term) / closed.disturbance) for term in names]
+show_table(table, formats=".3f")
+say(f"""
+    The sum SE is {answer.sum_se:.2f} bit/s/Hz by the closed form, and {measured.se.sum():.2f} over 2,000 simulated blocks.
+    They differ by {abs(answer.sum_se / measured.se.sum() - 1):.2%}. The largest difference for one user is
+    {abs(answer.se - measured.se).max():.3f} bit/s/Hz.
+""")
+
+# %% [markdown]
+# ### The printed (5) and (6)
+#
+# The two forms differ only where an AP serves a weak user. So take one AP with the paper's parameters, and five equally strong users
+# on five pilots. Keep the first user weak, and let the AP zero-force more and more of the others. The first user's combiner is MR
+# throughout, so its SINR should not move.
+
+
+# %%
+def printed_sinr(channel, eta, links, weights):
+    """(4) with A - L_S for weak users too."""
+    fewest = channel.array_gain.min(axis=1, keepdims=True)
+    return sinr_terms(replace(channel, array_gain=fewest), eta, links, weights).sinr
+
+
+# %% tags=["hide-input"]
+paper, ones, rows = dmimo.Parameters(), np.ones((1, 5)), []
+for spent in range(5):
+    single = dmimo.Network(-110 * ones, strong=[np.arange(5) >= 5 - spent])
+    given = dmimo.evaluate(single, paper, eta=ones, association=ones)
+    inputs = prepare_channel(single, paper), given.eta, given.association, ones
+    simulated = dmimo.simulate(single, paper, solution=given, blocks=10_000).sinr
+    rows.append([sinr_terms(*inputs).sinr[0], printed_sinr(*inputs)[0], simulated[0]])
+corrected, as_printed, simulated = np.transpose(rows)
+assert np.allclose(corrected, simulated, rtol=0.03), "the corrected form must match the simulator"
+
+# %% mystnb={"image": {"alt": "SINR of a weak user against the number of zero-forced pilots. The corrected formula and the simulation stay level together. The printed formula falls to half at four pilots."}} tags=["hide-input"]
+fig, ax = plt.subplots()
+ax.plot(corrected, label="Corrected")
+ax.plot(as_printed, "--", label="As printed")
+ax.plot(simulated, "ko", label="Simulated")
+ax.set(xlabel="Zero-forced pilots", ylabel="SINR of the weak user", xticks=range(5), ylim=(0, 1.8))
+ax.legend(loc="lower left")
+# %% tags=["hide-input"]
+misprinted = printed_sinr(channel, eta, links, weights)
+say(f"""
+    With four pilots zero-forced, the printed form is {1 - as_printed[-1] / simulated[-1]:.0%} below the simulation. A whole
+    network feels this only through its weak links. In the one above they are {(links & ~channel.strong).sum()} of
+    {links.sum()}. With the same weights, the printed form gives a sum SE of
+    {spectral_efficiency(misprinted, parameters).sum():.2f} in place of {answer.sum_se:.2f} bit/s/Hz, and moves one
+    user's SINR by up to {abs(misprinted / closed.sinr - 1).max():.0%}.
+""")
+
+# %% [markdown]
+# **Take-away.** The SINR needs only the path gains, the pilots and the groups, and no fading has to be drawn. Signal and pilot
+# contamination add up in amplitude, and grow with the antennas. The other three terms add up in power, and do not.
+#
+# ## Exercises
+#
+# ```{exercise} Derive
+# :label: sinr-alone
+#
+# One AP serves one user, at full power, and nobody else sends. Find the SINR with MR and with ZF. Show that ZF is better exactly
+# when the SINR with MR exceeds 1. What does ZF cancel here?
+# ```
+#
+# ```{solution-start} sinr-alone
+# :class: dropdown
+# ```
+#
+# PC and NI vanish, and the weight cancels. With $\delta = 0$, and with $\delta = L_{\mathcal{S}} = 1$,
+#
+# $$
+# \begin{aligned}
+# \Gamma^{\mathrm{MR}} &= \frac{A p_u\gamma}{p_u\beta + \sigma^2}, \\
+# \Gamma^{\mathrm{ZF}} &= \frac{(A - 1)p_u\gamma}{p_u(\beta - \gamma) + \sigma^2}.
+# \end{aligned}
+# $$
+#
+# Cross-multiply: ZF is better if $(A - 1)(p_u\beta + \sigma^2)$ exceeds $A(p_u\beta + \sigma^2) - Ap_u\gamma$, that is, if
+# $Ap_u\gamma > p_u\beta + \sigma^2$. ZF cancels the swings of the user's own gain, which the bound counts as a disturbance.
+
+# %%
+for gain_db in (-125, -118, -100):
+    lone = dmimo.Network([[gain_db]])
+    channels = (prepare_channel(lone, paper.replace(grouping=rule)) for rule in ("nobody", "everybody"))
+    mr, zf = (sinr_terms(each, np.ones(1), np.ones((1, 1)), np.ones((1, 1))).sinr[0] for each in channels)
+    print(f"{gain_db} dB: MR {mr:.3f}, ZF {zf:.3f}")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Predict, then compute
+# :label: sinr-ceiling
+#
+# Two users share a pilot at one AP, with equal powers. The first is 10 dB stronger. What does its SINR approach as the number of
+# antennas grows?
+# ```
+#
+# ```{solution-start} sinr-ceiling
+# :class: dropdown
+# ```
+#
+# Only DS and PC grow with $A$, so the SINR approaches their ratio, $\gamma_1/\gamma_2$. Both estimates have the same $\theta$, so this
+# is $(\beta_1/\beta_2)^2$, or 20 dB. No number of antennas at this AP lifts that ceiling.
+
+# %%
+pair = dmimo.Network([[-105, -115]], pilots=[0, 0])
+for count in (8, 64, 512, 4096):
+    crowded = prepare_channel(pair, paper.replace(antennas=count))
+    sinr = sinr_terms(crowded, np.ones(2), np.ones((1, 2)), np.ones((1, 2))).sinr[0]
+    print(f"A = {count:4}: {10 * np.log10(sinr):.1f} dB")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Explore
+# :label: sinr-groups
+#
+# Which grouping gives the highest sum SE at the paper's parameters, with one link for each user? Does the answer hold with 4 antennas,
+# or with 32? Can you design a better rule?
+# ```
+#
+# ```{solution-start} sinr-groups
+# :class: dropdown
+# ```
+#
+# With many antennas, losing five matters little, and zero-forcing everybody does well. With few, each one counts, and an AP should be
+# choosy. None of these rules looks at whom the AP serves. A rule that does is in {doc}`better_solvers`.
+
+# %%
+example = dmimo.draw_network(paper)
+decisions = {"eta": np.ones(40), "association": strongest_aps(example.gain, 1)}
+sum_se = {
+    f"A = {count}": {
+        rule: dmimo.evaluate(example, paper.replace(antennas=count, grouping=rule), **decisions).sum_se
+        for rule in ("nobody", "within", "reach", "everybody")
+    }
+    for count in (4, 8, 32)
+}
+show_table(pd.DataFrame(sum_se).rename_axis("Sum SE [bit/s/Hz]"), formats=".1f")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
