@@ -18,6 +18,7 @@ class Point(NamedTuple):
 
     links: Bools  # (T, M)
     market: Floats  # (4, T) powers, prices, claims and stakes; see :mod:`.power`
+    sinr: Floats  # (T,)
     sum_se: float
     shortfall: float  # below the sum target, plus the weighted shortfall below the floors
     merit: float
@@ -58,16 +59,16 @@ class Landscape:
             market, sinr, rounds = control_power(coupling, noise, market, price, self.floor, tolerance, 200)
             if rounds <= 3:
                 break
-        return self._score(links, market, self.se_per_nat * np.log1p(sinr))
+        return self._score(links, market, sinr)
 
-    def _score(self, links: Bools, market: Floats, se: Floats) -> Point:
-        problem, p = self.problem, self.problem.parameters
+    def _score(self, links: Bools, market: Floats, sinr: Floats) -> Point:
+        problem, p, se = self.problem, self.problem.parameters, self.se_per_nat * np.log1p(sinr)
         sum_se, prices, count = float(se.sum()), problem.prices, np.count_nonzero(links)
         shortfall = max(self.target - SLACK - sum_se, 0.0)
         if se.min() < p.user_se_target - SLACK:
             shortfall += self.floor.weight * float(np.maximum(p.user_se_target - se, 0).sum())
         if problem.scheme.objective == "sum-se":
-            return Point(links, market, sum_se, shortfall, sum_se - p.link_penalty * count, 0.0)
+            return Point(links, market, sinr, sum_se, shortfall, sum_se - p.link_penalty * count, 0.0)
         awake = np.count_nonzero(links.any(axis=0) | problem.always_on)
         watts = prices.fixed_w + prices.ap_w * awake + prices.link_w * count + prices.transmit_w * market[0].sum()
-        return Point(links, market, sum_se, shortfall, sum_se / watts, sum_se / watts)
+        return Point(links, market, sinr, sum_se, shortfall, sum_se / watts, sum_se / watts)

@@ -33,31 +33,56 @@ class Rules(NamedTuple):
 
 
 @kernel
-def shortlist(menu: Menu, rules: Rules) -> tuple[Floats, float]:
-    """A score for each change, and the *urgency*: what a bit/s/Hz below the target is worth, in units of one above it.
+def exchange_rate(menu: Menu, rules: Rules) -> float:
+    """The gain for each unit of cost at which links are worth buying: 1 if the sum target is of no concern.
 
-    The urgency is set so that the owners' best buys that it pays for would close about half of the shortfall.
-    The score counts the cost of an AP as shared among the users that may join or leave it.
+    Near the target it is the best rate on offer. Below it, it is the rate down to which the owners' best offers
+    would close half of the shortfall, though no more than half of the owners are asked.
     """
     owner, off, on, gain, cost = menu
     load, least, wake_cost, capacity, surplus = rules
-    ratio, bought = np.zeros(owner.max() + 1), np.zeros(owner.max() + 1)
+    if surplus > 1:
+        return 1.0
+    rates, offered = np.zeros(owner.max() + 1), np.zeros(owner.max() + 1)
     for i in range(len(gain)):
         price = cost[i] + _ap_cost(load, wake_cost, off[i], on[i])
-        if price > 0 and gain[i] > price * ratio[owner[i]] and _breaches(load, least, capacity, off[i], on[i]) <= 0:
-            ratio[owner[i]], bought[owner[i]] = gain[i] / price, gain[i]
-    last, missing = 1.0, -surplus / 2
-    for _ in range(1 + len(ratio) // 2):
-        best = np.argmax(ratio)
-        if ratio[best] > 0:
-            last, ratio[best], missing = min(ratio[best], 1.0), 0.0, missing - bought[best]
+        if price > 0 and gain[i] > price * rates[owner[i]] and _breaches(load, least, capacity, off[i], on[i]) <= 0:
+            rates[owner[i]], offered[owner[i]] = gain[i] / price, gain[i]
+    rate, missing = 1.0, -surplus / 2
+    for _ in range(1 + len(rates) // 2):
+        best = np.argmax(rates)
+        if rates[best] > 0:
+            rate, rates[best], missing = min(rates[best], 1.0), 0.0, missing - offered[best]
         if missing <= 0:
             break
-    score = np.empty(len(gain))
+    return rate
+
+
+@kernel
+def promise(menu: Menu, rules: Rules, rate: float) -> Floats:
+    """How much each change may add to a plan: its gain less its cost at ``rate``, given some help.
+
+    An AP's cost is shared among those who may join or leave it. At an AP that is full, or that must keep its only
+    user, one change needs another, so each is counted together with its best partner.
+    """
+    _, off, on, gain, cost = menu
+    load, least, wake_cost, capacity, _ = rules
+    none = len(load) - 1
+    alone, best_in, best_out = np.empty(len(gain)), np.full(len(load), -np.inf), np.full(len(load), -np.inf)
     for i in range(len(gain)):
         shared = wake_cost[on[i]] * (load[on[i]] == 0) / 2 - wake_cost[off[i]] / max(load[off[i]], 1)
-        score[i] = gain[i] - (last if surplus < 1 else 1.0) * (cost[i] + shared)
-    return score, 1.3 / last
+        alone[i] = gain[i] - rate * (cost[i] + shared)
+        if _breaches(load, least, capacity, off[i], none) <= 0:
+            best_in[on[i]] = max(best_in[on[i]], alone[i])
+        if _breaches(load, least, capacity, none, on[i]) <= 0:
+            best_out[off[i]] = max(best_out[off[i]], alone[i])
+    helped = alone.copy()
+    for i in range(len(gain)):
+        if on[i] != none and (load[on[i]] >= capacity or load[on[i]] == least[on[i]] == 1):
+            helped[i] += max(best_out[on[i]], -np.inf if load[on[i]] >= capacity else 0.0)
+        if off[i] != none and (load[off[i]] >= capacity or load[off[i]] == least[off[i]]):
+            helped[i] += max(best_in[off[i]], -np.inf if load[off[i]] == least[off[i]] else 0.0)
+    return helped
 
 
 @njit(cache=True, inline="always")

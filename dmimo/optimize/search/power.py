@@ -61,7 +61,7 @@ def control_power(
             slope = sinr[t] / (1 + sinr[t]) * alpha[t] / (noise[t] + others)
             lack = aim * (alpha[t] + coupling[t, t])
             usual = max(slope, price[t] * eta[t]) if sinr[t] < 1.5 * aim else slope
-            most = floor.weight * slope
+            most = (1 + floor.weight) * slope
             claim[t] = min(max(claim[t] + 2.0 * (usual + claim[t]) * (min(lack, 1.5) - 1), 0.0), most)
             stake[t] = min(usual + claim[t], most)
             if stake[t] < most and (sinr[t] < floor.sinr or (claim[t] > 0 and lack < 1 - 10 * MARGIN)):
@@ -79,7 +79,7 @@ def control_power(
         for t in range(users):
             wanted, needed = _response(alpha[t], coupling[t, t], price[t], aim)
             if needed > wanted:
-                wanted = min(needed, _response(alpha[t], coupling[t, t], price[t] / floor.weight, aim)[0])
+                wanted = min(needed, _response(alpha[t], coupling[t, t], price[t] / (1 + floor.weight), aim)[0])
             step = min(wanted, 1.0) - eta[t]
             unrest = max(unrest, abs(step) / (eta[t] + 1e-3 * min(alpha[t], 1.0)))
             eta[t] += 0.8 * step

@@ -1,6 +1,7 @@
 """The solver ``search``: local search over binary associations, each judged after power control."""
 
 import numpy as np
+from numpy.random import RandomState
 
 from dmimo.model.arrays import Bools
 from dmimo.model.propagation import draw_network
@@ -9,19 +10,28 @@ from dmimo.optimize.association import strongest_with_room
 from dmimo.optimize.compilation import announce_compilation
 from dmimo.optimize.problem import Answer, Problem, make_problem
 from dmimo.optimize.search.descent import climb
-from dmimo.optimize.search.landscape import Landscape, Point
+from dmimo.optimize.search.landscape import SLACK, Landscape, Point
+from dmimo.optimize.search.plus import rechoose
 from dmimo.parameters import Parameters
 
 PATIENCE = 12
 
 
+ROUNDS=6
+HEAT=0.4
 def solve(problem: Problem) -> Answer:
-    """The best point that the search finds; if it meets no targets, the one that comes closest."""
+    """The best point that the search finds; if none meets the targets, the one that comes closest."""
     land = Landscape(problem)
-    point = _search(land, _first_links(problem))
+    point = _search(land, land.settle(_first_links(problem)))
+    if problem.scheme.chooses_pilots:
+        land, point = _choose_pilots(land, point)
+    point = _compromise(land, point)
+    channel = land.problem.channel
     return Answer(
         eta=point.market[0].clip(0, 1),
         association=np.ascontiguousarray(point.links.T),
+        pilots=channel.pilots if problem.scheme.chooses_pilots else None,
+        strong=channel.strong if problem.scheme.chooses_pilots else None,
         iterations=land.trials,
         stop_reason=StopReason.LOCAL_OPTIMUM,
     )
@@ -31,7 +41,7 @@ def warm_up() -> None:
     """Compile the kernels, or load them from Numba's cache."""
     parameters = Parameters(aps=4, users=3, pilot_length=2, sum_se_target=0)
     with announce_compilation("search"):
-        solve(make_problem(draw_network(parameters), parameters))
+        solve(make_problem(draw_network(parameters), parameters, scheme="joint-plus"))
 
 
 def _first_links(problem: Problem) -> Bools:
@@ -45,12 +55,39 @@ def _first_links(problem: Problem) -> Bools:
     return np.ascontiguousarray(links.T)
 
 
-def _search(land: Landscape, links: Bools) -> Point:
-    target, land.target = land.target, 0.0
-    point = climb(land, land.settle(links, land.settle(links)), 0)
-    land.target, land.thrift = target, float(point.sum_se >= target)
-    point = climb(land, land.settle(point.links, point), PATIENCE)
-    return _polish(land, point)
+def _search(land: Landscape, point: Point) -> Point:
+    """Climb as if there were no sum target. If that misses it, go on with the powers that give the most SE."""
+    land.target, land.thrift = 0.0, 1.0
+    point = climb(land, land.settle(point.links, point), 0)
+    land.target = float(land.problem.parameters.sum_se_target)
+    land.thrift = float(point.sum_se >= land.target)
+    return _polish(land, climb(land, land.settle(point.links, point), PATIENCE))
+
+
+def _choose_pilots(land: Landscape, point: Point) -> tuple[Landscape, Point]:
+    """Alternate new pilots and groups with a search under them, and keep the best."""
+    rng, best, trials = RandomState(0), (land, point), land.trials
+    for heat in np.linspace(HEAT, 0, ROUNDS):
+        land = Landscape(rechoose(land, point, heat, rng))
+        point = _search(land, point)
+        trials += land.trials
+        best = (land, point) if point.beats(best[1]) else best
+        if BACK: land, point = best
+    best[0].trials = trials
+    return best
+BACK=0
+
+def _compromise(land: Landscape, point: Point) -> Point:
+    """If the floors may be what stands in the way of the sum target, let them give way, by the paper's penalty (28)."""
+    p, tries = land.problem.parameters, [point]
+    for weight in (30.0, p.user_penalty / p.sum_penalty):
+        missing = land.target - point.sum_se
+        if missing <= SLACK or (missing > 0.02 * land.target and point.sinr.min() >= land.floor.sinr):
+            break
+        land.floor = land.floor._replace(weight=weight)
+        point = _search(land, point)
+        tries.append(point)
+    return min(tries, key=lambda each: land.problem.penalty(land.se_per_nat * np.log1p(each.sinr)))
 
 
 def _polish(land: Landscape, point: Point) -> Point:
