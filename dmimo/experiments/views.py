@@ -1,0 +1,55 @@
+"""A study's rows, reshaped so that :mod:`~dmimo.experiments.statistics` can summarise what they hold."""
+
+import numpy as np
+import pandas as pd
+
+from dmimo.experiments.rows import HISTOGRAM_BINS, OUTCOME, STAGES
+
+POWER_PARTS = ("links", "aps", "fixed", "transmit", "decoding")
+
+
+def by_stage(rows: pd.DataFrame) -> pd.DataFrame:
+    """Three rows for each solve. The column ``stage`` is ``relaxed``, ``threshold`` or ``repair``."""
+    stages = (
+        rows.assign(stage=prefix.rstrip("_"), **{name: rows[prefix + name] for name in OUTCOME}) for prefix in STAGES
+    )
+    return pd.concat(stages, ignore_index=True)
+
+
+def by_iteration(rows: pd.DataFrame, last: int) -> pd.DataFrame:
+    """A row for each ``iteration`` from 0, the first point, to ``last``. A run that has stopped keeps its last point.
+
+    The EE is the relaxed one, and ``ee_scored`` is zero wherever a target is missed.
+    """
+    solved = rows[rows["status"] != "solver_failed"]
+    long = solved.iloc[np.repeat(np.arange(len(solved)), last + 1)].reset_index(drop=True)
+    ee, objective, sum_se = (
+        np.ravel([np.take(path, np.arange(last + 1), mode="clip") for path in solved[f"history_{name}"]])
+        for name in ("ee", "objective", "sum_se")
+    )
+    is_unpenalised = objective >= (1 - 1e-3) * ee  # without the penalty (28), the objective (16a) is at least (14)
+    iteration = np.tile(np.arange(last + 1), len(solved))
+    return long.assign(iteration=iteration, ee_mbit_per_joule=ee, ee_scored=ee * is_unpenalised, sum_se=sum_se)
+
+
+def by_bin(rows: pd.DataFrame) -> pd.DataFrame:
+    """A row for each bin of the relaxed links: its centre ``d``, its ``count``, and that as a ``percent`` of all."""
+    solved = rows[rows["status"] != "solver_failed"]
+    counts = np.array(list(solved["link_histogram"]), dtype=float).reshape(-1, HISTOGRAM_BINS)
+    long = solved.iloc[np.repeat(np.arange(len(solved)), HISTOGRAM_BINS)].reset_index(drop=True)
+    centres = np.tile((np.arange(HISTOGRAM_BINS) + 0.5) / HISTOGRAM_BINS, len(solved))
+    return long.assign(d=centres, count=counts.ravel(), percent=(100 * counts / counts.sum(1, keepdims=True)).ravel())
+
+
+def by_component(rows: pd.DataFrame) -> pd.DataFrame:
+    """A row for each ``component`` of the power model, with its ``watts``."""
+    return pd.concat((rows.assign(component=part, watts=rows[f"{part}_w"]) for part in POWER_PARTS), ignore_index=True)
+
+
+def scoring_drops(rows: pd.DataFrame, by: str, value: str = "ee_scored") -> pd.DataFrame:
+    """The rows that score above zero, and all rows of a point where none does.
+
+    A drop that misses its target ends with the links of a failed attempt, which would swamp a mean of links or watts.
+    """
+    scores = rows[value] > 0
+    return rows[scores | ~scores.groupby(rows[by]).transform("any").astype(bool)]

@@ -1,0 +1,43 @@
+"""What a chapter says beside a figure of means: its caption, and findings that must stay true of the rows."""
+
+from typing import TYPE_CHECKING
+
+from dmimo.publish.page import escape, offer_csv, say
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+LEFT_OUT = "*A remark is left out here, because the drops of this build do not bear it out.*"
+
+
+def caption(label: str, text: str, rows: "DataFrame", numbers: "DataFrame") -> None:
+    """Caption a figure with its number of drops and the notes on its rows, and offer its numbers as CSV.
+
+    Args:
+        label: such as ``Figure 6``, which also names the file.
+        text: what the figure shows, in MyST Markdown.
+        rows: a study's rows.
+        numbers: what is drawn.
+    """
+    say(" ".join([f"**{label}.** {text}", *_account(rows), *map(escape, rows.attrs.get("notes", []))]))
+    if len(numbers):
+        offer_csv(numbers, f"{label.lower().replace(' ', '')}.csv")
+
+
+def finding(markdown: str, *, holds: object) -> None:
+    """State what the results show, but only if they do: fewer drops or a changed model may tell another story."""
+    say(markdown if holds else LEFT_OUT)
+
+
+def _account(rows: "DataFrame") -> list[str]:
+    """How many drops there are, and why a figure is empty or flat if it is."""
+    if rows.empty:
+        return ["No point of this figure is valid with these parameters."]
+    drops = rows["drop"].nunique()
+    sentences = [f"Each point has the same {drops} drops." if drops > 1 else "One drop gives no interval."]
+    if (rows["ee_scored"] == 0).all():
+        sentences.append(
+            "No drop meets the targets, so every scored EE is zero. "
+            f"The highest sum SE reached is {rows['sum_se'].max():.1f} bit/s/Hz."
+        )
+    return sentences
