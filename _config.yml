@@ -17,19 +17,31 @@ html:
 parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
 
-bibtex_bibfiles: [book/references.bib]
-
 sphinx:
-  extra_extensions:
-    - sphinx.ext.autodoc
-    - sphinx.ext.napoleon
-    - sphinx_exercise
-    - sphinx_proof
-    - sphinx-mathjax-offline
+  recursive_update: true
   config:
+    # The whole list, so as to leave out Thebe, which we do not use and whose script raises an error on each page.
+    extensions:
+      - jupyter_book
+      - myst_nb
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - sphinx_book_theme
+      - sphinx_comments
+      - sphinx_copybutton
+      - sphinx_design
+      - sphinx_exercise
+      - sphinx_external_toc
+      - sphinx_proof
+      - sphinx_togglebutton
+      - sphinx-mathjax-offline
+      - sphinxcontrib.bibtex
     language: en
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [book.js]
+    html_theme_options: {navbar_persistent: []} # or a second search box tops each page
+    html_context: {default_mode: auto}
     html_favicon: book/_static/favicon.svg
     myst_heading_anchors: 3
     nb_render_markdown_format: myst
@@ -39,4 +51,5 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: description
     autodoc_typehints_description_target: documented
+    bibtex_bibfiles: [book/references.bib]
     bibtex_reference_style: author_year

@@ -15,6 +15,7 @@ from dmimo.publish.execute import run_notebooks
 from dmimo.publish.generated import PARAMETERS_MARK, STATUS_MARK, parameters_tables, status_tables
 from dmimo.publish.markup import changes_note
 from dmimo.publish.pages import left_out, site_notebook, tidy, title_of, with_note
+from dmimo.publish.prepare import prepare
 from dmimo.publish.render import render_site
 from dmimo.publish.site import KEPT_PAGES, install_site
 from dmimo.publish.sources import copy_parts, list_pages, source_file
@@ -45,6 +46,7 @@ def build_site(
         titles = {name: title_of(sources[name]) if name in sources else Path(name).name for name in names}
 
         notebooks = {name: sources[name] for name in chosen if sources[name].suffix == ".py"}
+        prepare(notebooks.values(), parameters, vary)
         ran = run_notebooks(notebooks, {**settings, "vary": dict(vary)} if vary else settings)
         pages: dict[str, Page] = {name: tidy(notebook, note) for name, notebook in ran.items()}
         for name, path in sources.items():

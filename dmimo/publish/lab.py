@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -33,6 +34,7 @@ def open_lab(book: Path, options: Sequence[str] = ()) -> int:
         if hasattr(os, "geteuid") and os.geteuid() == 0:  # as in a container
             command.append("--allow-root")
         with subprocess.Popen([*command, *options], cwd=book, env=environment) as lab:
+            signal.signal(signal.SIGTERM, lambda *_: lab.terminate())
             while lab.returncode is None:
                 with suppress(KeyboardInterrupt):  # JupyterLab sees it too, and asks whether to stop
                     lab.wait()

@@ -41,7 +41,7 @@ def changes_note(changes: Mapping[str, Any], axes: Mapping[str, Sequence[Any]]) 
         f"`{name}` = {value_text(value)} (default: {value_text(known[name].default)})"
         for name, value in changes.items()
     ]
-    parts += [f"`{name}` runs over {', '.join(map(value_text, values))}" for name, values in axes.items()]
+    parts += [f"an axis `{name}` runs over {', '.join(map(value_text, values))}" for name, values in axes.items()]
     return f"**Changed from the paper's setting:** {'; '.join(parts)}." if parts else ""
 
 

@@ -19,6 +19,7 @@ from typing import TYPE_CHECKING, Any
 from IPython.display import display
 
 from dmimo.errors import InputError, unknown_name
+from dmimo.files.cells import as_cell
 from dmimo.parameters import Parameters, convert_value
 from dmimo.plots.style import use_book_style
 from dmimo.publish.markup import changes_note, escape, markdown_table, plain_markdown
@@ -73,7 +74,7 @@ def glue(name: str, value: Any) -> None:
     """Keep a number or a text for the role ``glue:text`` on the same page. Outside the site it is printed."""
     if getattr(value, "ndim", None) == 0:  # NumPy's scalars would print as np.float64(...)
         value = value.item()
-    shown = {GLUE_PREFIX + "text/plain": f"'{value}'" if isinstance(value, str) else str(value)}
+    shown = {GLUE_PREFIX + "text/plain": repr(value if isinstance(value, Real) else str(value))}
     shown["text/plain"] = f"{name}: {_cell_text(value, None)}"
     display(shown, raw=True, metadata={"scrapbook": {"name": name, "mime_prefix": GLUE_PREFIX}})
 
@@ -116,7 +117,9 @@ def show_table(frame: "DataFrame", *, formats: str | Mapping[str, str] | None = 
 
 def offer_csv(frame: "DataFrame", filename: str) -> None:
     """Show a link that downloads a table. The link holds the data, so no file is written."""
-    data = base64.b64encode(frame.to_csv(index=any(frame.index.names), float_format="%.8g").encode()).decode()
+    safe = frame.map(lambda value: as_cell(value) if isinstance(value, str) else value)
+    text = safe.to_csv(index=any(frame.index.names), float_format="%.8g")
+    data = base64.b64encode(text.encode("utf-8" if text.isascii() else "utf-8-sig")).decode()  # the mark is for Excel
     name = html.escape(filename)
     link = f'<a download="{name}" href="data:text/csv;base64,{data}">Download the data ({name})</a>'
     _show({"text/html": f'<p class="dmimo-download">{link}</p>'})
@@ -140,20 +143,24 @@ def _show(data: dict[str, Any], **for_site: str) -> None:
 
 def _names_just_set(history: list[str]) -> list[str]:
     """The names in the parameters cell and in the cell that papermill injects, given the cells run so far."""
-    earlier = history[1:-1]
-    injected = bool(earlier) and earlier[-1].startswith("# Parameters\n")
+    earlier = [(source, lines) for source in history[1:-1] if (lines := _statements(source))]
+    injected = bool(earlier) and earlier[-1][0].startswith("# Parameters\n")
     names = []
-    for source in earlier[-2:] if injected else earlier[-1:]:
-        try:
-            body = ast.parse(source).body
-        except SyntaxError:
-            continue
-        assigned = [ast.unparse(line.targets[0]) for line in body if isinstance(line, ast.Assign)]
+    for _, lines in earlier[-2:] if injected else earlier[-1:]:
+        assigned = [ast.unparse(line.targets[0]) for line in lines if isinstance(line, ast.Assign)]
         # In JupyterLab any cell may have run last: trust only one that looks like a parameters cell.
         expected = injected or len(earlier) == 1 or any(name in Parameters.model_fields for name in assigned)
-        if expected and len(assigned) == len(body):
+        if expected and len(assigned) == len(lines):
             names += assigned
     return names
+
+
+def _statements(source: str) -> list[ast.stmt]:
+    """What a cell does, apart from importing."""
+    try:
+        return [line for line in ast.parse(source).body if not isinstance(line, ast.Import | ast.ImportFrom)]
+    except SyntaxError:
+        return []
 
 
 def _listed(values: Any) -> list[Any]:

@@ -34,10 +34,10 @@ def left_out(title: str) -> str:
 
 
 def tidy(notebook: NotebookNode, note: str) -> NotebookNode:
-    """Drop progress bars and warnings, and record the note on changed parameters: the notebook's own, else `note`."""
+    """Drop what no reader should see, and record the note on changed parameters: the notebook's own, else `note`."""
     for cell in notebook.cells:
         if cell.cell_type == "code":
-            cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+            cell.outputs = [output for output in cell.outputs if not _is_noise(output, cell.outputs)]
             for output in cell.outputs:
                 note = _for_site(output).get("note", note)
     notebook.metadata.dmimo.note = note
@@ -57,10 +57,32 @@ def site_notebook(notebook: NotebookNode, page: str) -> NotebookNode:
                 output.data["text/markdown"] = myst
             elif PLOTLY_TYPE in output.get("data", {}) and "alt" in _for_site(output):
                 output.data = {"text/html": _plotly_html(output, static="../" * page.count("/") + "_static")}
+    notebook.cells = _join_hidden(notebook.cells)
     titled = (cell for cell in notebook.cells if cell.cell_type == "markdown" and _TITLE.search(cell.source))
     first = next(titled, new_markdown_cell())
     first.source = with_note(first.source, notebook.metadata.pop("dmimo").note)
     return notebook
+
+
+def _is_noise(output: NotebookNode, outputs: list[NotebookNode]) -> bool:
+    """Progress bars and warnings, or the Matplotlib object that the last line of a cell with a figure returned."""
+    if output.output_type != "execute_result":
+        return output.get("name") == "stderr"
+    drew = any(other.output_type == "display_data" and "image/png" in other.data for other in outputs)
+    return drew and bool(re.search(r"<(matplotlib\.|Figure size|Axes)|Text\(", output.data.get("text/plain", "")))
+
+
+def _join_hidden(cells: list[NotebookNode]) -> list[NotebookNode]:
+    """Hidden cells with nothing to see between them share one line that says "Show the code"."""
+    joined: list[NotebookNode] = []
+    for cell in cells:
+        last = joined[-1] if joined else cell
+        hidden = all(one.cell_type == "code" and "hide-input" in one.metadata.get("tags", []) for one in (last, cell))
+        if joined and hidden and all("scrapbook" in output.get("metadata", {}) for output in last.outputs):
+            cell.source, cell.outputs = f"{last.source}\n\n{cell.source}", last.outputs + cell.outputs
+            joined.pop()
+        joined.append(cell)
+    return joined
 
 
 def _for_site(output: NotebookNode) -> dict[str, str]:

@@ -1,0 +1,168 @@
+#!/usr/bin/env python3
+"""Run dmimo from a clone, with nothing but Python. What it needs is installed into .venv at first use.
+
+python3 run.py build            run the notebooks and render the site into _build/html
+python3 run.py COMMAND ...      any dmimo command; --help lists them
+python3 run.py test [--slow]    the quick tests, or all of them; further arguments go to pytest
+python3 run.py lint             style, types and the order of imports
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+TOOLS = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = TOOLS / ("python.exe" if os.name == "nt" else "python")
+STAMP = VENV / "dmimo-installed.json"  # what is installed; it also marks the folder as made by this script
+EXTRAS = {
+    "lab": {"lab"},
+    "course": {"course"},
+    "grade": {"course"},
+    "test": {"test", "cluster", "course", "lab"},
+    "lint": {"lint"},
+}
+LINTERS = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"])
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 10):  # noqa: UP036
+        sys.exit(f"error: dmimo needs Python 3.10 or newer, and this is {sys.version.split()[0]}.")
+    if not arguments:
+        print(__doc__)
+        return 0
+    prepare(extras_for(arguments))
+    os.environ["PATH"] = f"{TOOLS}{os.pathsep}{os.environ.get('PATH', '')}"
+    if arguments[0] == "lint":
+        return max(subprocess.call([str(TOOLS / tool), *options], cwd=ROOT) != 0 for tool, *options in LINTERS)
+    if arguments[0] == "test":
+        os.chdir(ROOT)
+        return become(pytest_command(arguments[1:]))
+    return become([str(TOOLS / "dmimo"), *arguments])
+
+
+def extras_for(arguments: list[str]) -> set[str]:
+    """The optional parts of the project that a command needs."""
+    on_cluster = any(argument.partition("=")[0] == "--scheduler" for argument in arguments)
+    return EXTRAS.get(arguments[0], set()) | ({"cluster"} if on_cluster else set())
+
+
+def pytest_command(arguments: list[str]) -> list[str]:
+    """pytest on up to four cores, saying what it skipped. The user's arguments come last, so that they win."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    which = [] if "--slow" in arguments else ["-m", "not slow"]
+    others = [argument for argument in arguments if argument != "--slow"]
+    return [str(PYTHON), "-m", "pytest", "-n", str(min(cores, 4)), "--dist=loadfile", "-rfEs", *which, *others]
+
+
+def become(command: list[str]) -> int:
+    """Hand over to a command, so that Ctrl-C and other signals reach it."""
+    if os.name != "nt":
+        os.execv(command[0], command)
+    signal.signal(signal.SIGINT, lambda *_: None)  # Windows has no true exec, but tells the child of Ctrl-C too
+    return subprocess.call(command)
+
+
+def prepare(extras: set[str]) -> None:
+    """Make sure that .venv holds the project as it is now, with these extras."""
+    if is_current(extras):
+        return
+    with only_installer():
+        if is_current(extras):  # another run did the work while this one waited
+            return
+        extras = extras | set(read_stamp().get("extras", []))
+        make_environment()
+        install(extras)
+        STAMP.write_text(json.dumps({**read_stamp(), "sources": fingerprint(), "extras": sorted(extras)}), "utf-8")
+
+
+def is_current(extras: set[str]) -> bool:
+    stamp = read_stamp()
+    return PYTHON.exists() and stamp.get("sources") == fingerprint() and extras <= set(stamp["extras"])
+
+
+def read_stamp() -> dict:
+    try:
+        return json.loads(STAMP.read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return {}
+
+
+def fingerprint() -> str:
+    """Changes with the requirements, and when the clone moves, which breaks an environment's paths."""
+    names = ("pyproject.toml", "requirements.txt", "requirements-extras.txt")
+    return hashlib.sha256(b"".join([bytes(ROOT), *((ROOT / name).read_bytes() for name in names)])).hexdigest()
+
+
+def make_environment() -> None:
+    """Keep an environment that works, whoever made it. Replace a broken one only if this script made it."""
+    if PYTHON.exists() and subprocess.run([str(PYTHON), "-m", "pip", "--version"], capture_output=True).returncode == 0:
+        return
+    if VENV.exists() and any(VENV.iterdir()) and not read_stamp().get("ours"):
+        sys.exit(f"error: {VENV} is not a working environment with pip, and run.py did not make it. Move it away.")
+    failed = subprocess.call([sys.executable, "-m", "venv", "--clear", "--without-pip", str(VENV)], stdout=sys.stderr)
+    if not failed:
+        STAMP.write_text(json.dumps({"ours": True}), encoding="utf-8")
+    if failed or subprocess.run([str(PYTHON), "-m", "ensurepip"], stdout=subprocess.DEVNULL).returncode:
+        sys.exit("error: Python could not make a virtual environment. On Debian or Ubuntu, install python3-venv.")
+
+
+def install(extras: set[str]) -> None:
+    project = f".[{','.join(sorted(extras))}]" if extras else "."
+    say(f"Installing dmimo{project[1:]} into .venv. This happens once, and takes a few minutes.")
+    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile", "-e", project]
+    pinned = ["--only-binary=:all:", "-r", "requirements.txt", "-c", "requirements-extras.txt"]
+    if subprocess.call([*pip, *pinned], cwd=ROOT, stdout=sys.stderr) == 0:
+        return
+    say("The pinned versions could not be installed; some have no wheels for this machine. Trying pyproject.toml's.")
+    if subprocess.call([*pip, "--prefer-binary"], cwd=ROOT, stdout=sys.stderr):
+        sys.exit("error: the installation failed; pip's reasons are above. Check the network, and run this again.")
+
+
+@contextmanager
+def only_installer() -> Iterator[None]:
+    """Wait for any other run that is installing. The system frees the lock if its holder dies."""
+    with (ROOT / ".venv.lock").open("a") as file:
+        if not try_lock(file.fileno()):
+            say("Waiting for another run.py to finish installing.")
+            while not try_lock(file.fileno()):
+                time.sleep(0.5)
+        yield
+
+
+def try_lock(descriptor: int) -> bool:
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        return False
+    return True
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(int(main(sys.argv[1:])))
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except OSError as error:
+        sys.exit(f"error: {error}")

@@ -1,0 +1,79 @@
+"""run.py's decisions, with pip replaced by a recorder. test_install.py runs it for real."""
+
+import importlib.util
+import re
+import shutil
+import subprocess
+import sys
+from importlib.metadata import requires
+from pathlib import Path
+
+import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+ROOT = Path(__file__).resolve().parents[1]
+FILES = ("run.py", "pyproject.toml", "requirements.txt", "requirements-extras.txt")
+
+
+@pytest.fixture
+def run(tmp_path):
+    for name in FILES:
+        shutil.copy(ROOT / name, tmp_path)
+    spec = importlib.util.spec_from_file_location("run", tmp_path / "run.py")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def test_it_installs_only_when_something_is_missing_or_changed(run):
+    installed = []
+    run.TOOLS.mkdir(parents=True)
+    run.make_environment, run.install = run.PYTHON.touch, installed.append
+    for command in ("build", "solve", "lab", "build", "sweep --scheduler=here", "lab"):
+        run.prepare(run.extras_for(command.split()))
+    (run.ROOT / "requirements.txt").write_text("changed", encoding="utf-8")
+    run.prepare(set())
+    assert installed == [set(), {"lab"}, {"lab", "cluster"}, {"lab", "cluster"}]
+
+
+def test_runs_that_start_together_install_once(run):
+    run.TOOLS.mkdir(parents=True)
+    script = (
+        "import run, time; run.make_environment = run.PYTHON.touch; "
+        "run.install = lambda extras: (print('installing'), time.sleep(0.5)); run.prepare(set())"
+    )
+    runs = [subprocess.Popen([sys.executable, "-c", script], cwd=run.ROOT, stdout=subprocess.PIPE) for _ in range(4)]
+    assert b"".join(one.communicate()[0] for one in runs).split() == [b"installing"]
+    assert [one.returncode for one in runs] == [0, 0, 0, 0]
+
+
+def test_a_folder_that_it_did_not_make_is_kept(run):
+    run.VENV.mkdir()
+    (run.VENV / "notes.txt").touch()
+    with pytest.raises(SystemExit, match="did not make it"):
+        run.prepare(set())
+    assert [path.name for path in run.VENV.iterdir()] == ["notes.txt"]
+
+
+def test_pins_without_wheels_give_way_to_the_ranges(run, monkeypatch, capsys):
+    pinned = []
+    monkeypatch.setattr(subprocess, "call", lambda command, **_: pinned.append("-r" in command) or int(pinned[-1]))
+    run.install(set())
+    assert pinned == [True, False]
+    assert "pinned versions could not be installed" in capsys.readouterr().err
+
+
+def test_slow_tests_run_only_when_asked_for(run):
+    assert run.pytest_command(["-k", "lab"])[-4:] == ["-m", "not slow", "-k", "lab"]
+    assert not {"not slow", "--slow"} & set(run.pytest_command(["--slow"]))
+
+
+def test_the_pins_meet_the_declared_ranges():
+    core, everything = ((ROOT / name).read_text(encoding="utf-8") for name in FILES[2:])
+    assert not re.search(r"://|^-", core + everything, re.MULTILINE)
+    for needed in map(Requirement, requires("dmimo")):
+        text = everything if "extra" in str(needed.marker) else core
+        versions = re.findall(rf"^{canonicalize_name(needed.name)}==(\S+)", text, re.MULTILINE)
+        assert versions, needed
+        assert all(version in needed.specifier for version in versions), needed
