@@ -127,7 +127,7 @@ def _text_rows(text: str, max_rows: int) -> list[Row]:
     check_size("the table", sum(1 for _ in re.finditer(r"\w.*", text)), max_rows, "rows")
     if hint := re.match(r'"?sep=(.)"?.*', text, re.IGNORECASE):  # Excel's own way to say it
         return _filled(_split(text[hint.end() :], hint[1]))
-    sample = "\n".join(text[:2_000_000].split("\n")[:60])
+    sample = "\n".join(text[:300_000].split("\n")[:60])
     trials = {separator: _filled(_split(sample, separator)) for separator in "\t;|, "}
     numbers = {separator: sum(_count_numbers(cells) for _, cells in rows) for separator, rows in trials.items()}
     are_words = numbers[" "] < sum(len(cells) for _, cells in trials[" "]) / 3

@@ -18,17 +18,16 @@ _SUMMARY = re.compile(r"(grand |sub)?total|sum|mean|average|median", re.IGNORECA
 
 
 class GainTable(NamedTuple):
-    """The numbers of a table, the names around them, and ``body``, which knows where each number stood."""
+    """The names around a table, and the ``body`` of gains within them."""
 
-    values: Floats
     row_names: list[str] | None
     column_names: list[str] | None
     corner: str
     body: Table
 
 
-def read_gain_table(table: Table) -> GainTable:
-    """Tell the names from the numbers. A cell that is neither is an error that gives its row and column."""
+def split_names(table: Table) -> GainTable:
+    """Tell the names from the gains."""
     rows = table.rows
     if len(rows) > 1 and _lacks_corner(rows):
         rows = [["", *rows[0][:-1]], *rows[1:]]
@@ -53,7 +52,7 @@ def read_gain_table(table: Table) -> GainTable:
             raise InputError(
                 f"{names[-1]!r} looks like a summary of the table, not an AP or a user. Delete or rename it."
             )
-    return GainTable(_numbers(body), row_names, column_names, rows[0][0] if top and left else "", body)
+    return GainTable(row_names, column_names, rows[0][0] if top and left else "", body)
 
 
 def _lacks_corner(rows: list[list[str]]) -> bool:
@@ -99,7 +98,8 @@ def _gain(cell: str) -> float | None:
     return as_number(cell.lstrip("'").removesuffix("dB").strip()) if number is None else number
 
 
-def _numbers(body: Table) -> Floats:
+def read_numbers(body: Table) -> Floats:
+    """Every cell as a number. One that is not is an error that gives its row and column."""
     values = np.empty((len(body.rows), len(body.rows[0])))
     for row, cells in enumerate(body.rows):
         numbers = [_gain(cell) for cell in cells]

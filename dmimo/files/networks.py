@@ -12,7 +12,7 @@ import numpy as np
 
 from dmimo.errors import InputError, InputWarning
 from dmimo.files.cells import TABLE_ENDINGS, read_table
-from dmimo.files.gain_tables import read_gain_table
+from dmimo.files.gain_tables import read_numbers, split_names
 from dmimo.files.inputs import FilePath, check_input, naming
 from dmimo.files.layouts import AXES, EXTRAS, Layout, choose_axes, choose_variable, make_layout, to_gain_db
 from dmimo.files.variables import ARRAY_ENDINGS, Variables
@@ -101,15 +101,15 @@ class _Stack(Sequence[Network]):
 
 
 def _from_table(file: Path, sheet: str | None, layout: Layout) -> _Stack:
-    table = read_gain_table(read_table(file, sheet=sheet, max_rows=MAX_APS + 100))
+    table = split_names(read_table(file, sheet=sheet, max_rows=MAX_APS + 100))
     if layout.axes is None and table.row_names and table.column_names:
         rows, columns = (f"{table.corner} {table.row_names[0]}", table.column_names[0])
         if re.match(r" ?(user|ue)s?(?![a-z])", rows, re.I) and not re.match(r"user|ue", columns, re.I):
             raise InputError(f"the rows look like users ({rows.strip()}). Say --axes user,ap if so, else ap,user.")
         layout = replace(layout, axes=AXES) if table.corner.lower() == "ap" else layout
     name = file.stem if file.stem.startswith(("gainOverNoise", "dataset_betas")) else "the table"
-    axes = choose_axes(name, table.values.shape, layout)
-    gain_db = to_gain_db(name, table.values, layout, lambda index: table.body.where(*index))
+    axes = choose_axes(name, (len(table.body.rows), len(table.body.rows[0])), layout)
+    gain_db = to_gain_db(name, read_numbers(table.body), layout, lambda index: table.body.where(*index))
     names = {
         f"{axis}_names": [text or f"{'AP' if axis == 'ap' else axis} {index}" for index, text in enumerate(given)]
         for axis, given in zip(axes, (table.row_names, table.column_names), strict=True)

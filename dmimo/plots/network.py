@@ -35,6 +35,7 @@ def plot_network(network: Network, solution: Solution | None = None, *, ax: Axes
         from matplotlib.pyplot import subplots
 
         ax = subplots(figsize=SIZE_INCHES, layout="constrained")[1]
+    is_wide = ax.bbox.width / ax.figure.dpi > 3  # inches
     legend: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "frameon": False}
     if network.ap_xy is None or network.user_xy is None:
         _draw_heat_map(ax, network, solution)
@@ -44,7 +45,7 @@ def plot_network(network: Network, solution: Solution | None = None, *, ax: Axes
     ax.grid(False)
     ax.spines[:].set(visible=True, color=GREY)
     if labels := ax.get_legend_handles_labels()[1]:
-        columns = len(labels) if ax.bbox.width / ax.figure.dpi > 3 else 2
+        columns = len(labels) if is_wide else 2
         ax.legend(ncols=columns, handlelength=1.1, handletextpad=0.35, columnspacing=0.9, borderaxespad=0.1, **legend)
     return ax.figure.figure  # the whole figure, also from a subfigure
 
@@ -112,7 +113,7 @@ def _draw_heat_map(ax: Axes, network: Network, solution: Solution | None) -> Non
     _name_ticks(ax.yaxis, network.ap_names, "AP", rotation=0)
     if solution is None:
         return
-    area = float(np.clip(220 / max(network.aps, network.users), 3, 8)) ** 2
+    area = float(np.clip(220 / max(network.aps, network.users), 4, 8)) ** 2
     aps, users = np.nonzero(solution.association)
     ax.scatter(users, aps, s=area, color=VERMILION, edgecolors="white", linewidths=area / 70, label="Link")
     beside = ax.get_yaxis_transform() + ScaledTranslation(-7 / 72, 0, ax.figure.dpi_scale_trans)
@@ -129,7 +130,7 @@ def _draw_heat_map(ax: Axes, network: Network, solution: Solution | None) -> Non
 def _name_ticks(axis: Axis, names: Sequence[str], title: str, rotation: int) -> None:
     axis.set_label_text(title)
     if names[0].lower() == f"{title.lower()} 0":
-        axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        axis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
         return
     shown = range(0, len(names), -(-len(names) // MOST_NAMES))
     axis.set_ticks(shown, [_shortened(names[index]) for index in shown], rotation=rotation, size=8, parse_math=False)

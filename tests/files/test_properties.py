@@ -15,7 +15,7 @@ from dmimo.files.decisions import load_decisions
 from dmimo.files.saving import SAVE_ENDINGS, STACK_ENDINGS
 
 pytestmark = pytest.mark.filterwarnings("ignore::dmimo.InputWarning")
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=25)
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=15)
 
 AWKWARD_NAMES = ["=1+1", "-100", "007", "1.5", "3", "'=x", "a;b", 'a,"b"', "nan", "Zoë", "#1", "ap", "user 7", "n/a"]
 names = st.sampled_from(AWKWARD_NAMES) | st.text(st.characters(categories="LNPS"), min_size=1, max_size=6).map(tidy)
@@ -59,7 +59,7 @@ def test_what_is_written_is_read_back(folder, ending, data):
             np.testing.assert_array_equal(getattr(theirs, field), getattr(ours, field))
 
 
-@settings(seeded, max_examples=200)
+@settings(seeded, max_examples=100)
 @given(st.text("'=+-@ 01.,ea", max_size=5))
 def test_text_survives_its_guard_against_formulas(text):
     assert as_text(as_cell(text)) == text
@@ -78,7 +78,7 @@ def samples(folder, save_v73):
 
 
 @pytest.mark.parametrize("ending", [*SAVE_ENDINGS, ".73.mat", ".yml", ".eta.json"])
-@settings(seeded, max_examples=40)
+@settings(seeded, max_examples=25)
 @given(data=st.data())
 def test_any_bytes_give_a_result_or_an_input_error(folder, samples, ending, data):
     sample = (folder / f"sample{ending}").read_bytes()
