@@ -545,11 +545,12 @@ def minimize(program: Program) -> Result:
         scale = 1.0  # the objective's size, which a penalty in force raises a thousandfold
         for i in range(at.target, at.positive):
             scale += 0.3 * u[i]
+        tolerance = GAP_TOLERANCE * (scale + 10 * u[at.target + users] * y[at.shortfall + users])
         broken, excess = _errors(program, at, f, y, v, u, g)
-        converged = broken < 1e-8 and excess < GAP_TOLERANCE * scale
+        converged = broken < 1e-7 and excess < tolerance
         if converged or not np.isfinite(excess):
             break
         for i in range(at.constraints):
             f.weight[i] = 1 / (1 / (MOST_WEIGHT * scale) + (v[i] / u[i] if v[i] > 0 else 0.0))
         _predict_and_correct(program, at, f, y, v, u, g, scale)
-    return Result(converged, y[: at.s], u[at.sinr : at.target], u[at.cover : at.sinr], GAP_TOLERANCE * scale, iteration)
+    return Result(converged, y[: at.s], u[at.sinr : at.target], u[at.cover : at.sinr], tolerance, iteration)

@@ -12,11 +12,13 @@ from dmimo.optimize.algorithm1.interior_point import Result, minimize
 from dmimo.optimize.algorithm1.iteration import first_point, run
 from dmimo.optimize.algorithm1.link_program import LinkQuadratics, WorkingSet, whole_ap_program, working_set_program
 from dmimo.optimize.algorithm1.point import Point, Steps
-from dmimo.optimize.algorithm1.pricing import first_working_set, grow_working_set, guess_links
+from dmimo.optimize.algorithm1.pricing import guess_links, revise, working_set_around
 from dmimo.optimize.algorithm1.program import Program, Quadratics, costs_at, one_block, rates_at
 from dmimo.optimize.compilation import announce_compilation
 from dmimo.optimize.problem import Answer, Problem, make_problem
 from dmimo.parameters import Parameters
+
+LARGE_WORKING_SET = 800  # links; a smaller set is cheaper to keep than to choose again
 
 
 def power_step(point: Point) -> Floats:
@@ -55,18 +57,21 @@ def link_step(point: Point) -> Floats:
 
 
 def _price_links(point: Point) -> Floats | None:
-    """Solve (30) over a working set, and grow the set until the links outside it have nothing to offer."""
+    """Solve (30) over a working set, and revise the set until the links outside it have nothing to offer."""
     q = LinkQuadratics(point)
-    guess, gain, price = guess_links(q)
-    working: WorkingSet | None = first_working_set(q, guess, gain)
-    while working is not None:  # the set only grows, so this ends
-        result = _optimum(working_set_program(q, working, guess, price))
+    links, gain, price = guess_links(q)
+    working: WorkingSet | None = working_set_around(q, links, gain)
+    rounds = 0
+    while working is not None:  # after a few rounds the set only grows, so this ends
+        program = working_set_program(q, working, links, price)
+        result = _optimum(program)
         if not result.converged:
             return None
-        guess = working.pinned.astype(float)
-        guess.T[working.free.T] = result.x.clip(0, 1)
-        working = grow_working_set(q, working, guess, result.sinr_price, result.cover_price, 10 * result.tolerance)
-    return guess
+        links, price = working.pinned.astype(float), float(result.sinr_price.mean() / program.rates.kappa)
+        links.T[working.free.T] = result.x.clip(0, 1)
+        rounds += 1
+        working = revise(q, working, links, result, recentre=rounds <= 3 and len(result.x) > LARGE_WORKING_SET)
+    return links
 
 
 def _switch_whole_aps(point: Point) -> Floats | None:
