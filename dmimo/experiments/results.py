@@ -1,6 +1,5 @@
 """A study's rows: from the shipped results, else from the cache, else solved now."""
 
-import importlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -11,8 +10,8 @@ from dmimo.experiments.keys import digest, setting
 from dmimo.experiments.rows import BROKEN_RULE, Job, Row, as_shown, as_table, is_failure
 from dmimo.experiments.running import run_jobs
 from dmimo.experiments.store import Store, mismatch
-from dmimo.experiments.study import MAX_ROWS, Case, Study, list_cases
-from dmimo.optimize.solvers import SOLVERS, is_own, solver_name
+from dmimo.experiments.study import MAX_ROWS, Case, Study, list_cases, overridden
+from dmimo.optimize.solvers import SOLVERS, solver_name
 from dmimo.parameters import Parameters
 
 if TYPE_CHECKING:
@@ -44,7 +43,8 @@ def study_rows(study: Study, parameters: Parameters, *, vary: Mapping[str, Seque
 def plan_study(study: Study, parameters: Parameters, *, vary: Mapping[str, Sequence[Any]] | None = None) -> Plan:
     """Decide how many drops to use, and which of them must be solved."""
     study = replace(study, axes={name: (vary or {}).get(name, values) for name, values in study.axes.items()})
-    cases, notes = list_cases(study, parameters, check_size)
+    cases, left_out = list_cases(study, parameters)
+    notes = [*overridden(study, parameters), *left_out]
     store, keys = Store(), [case_setting(case) for case in cases]
     held = [min(store.drops(key, details=study.details), study.drops) for key in keys]
     if stale := _first_mismatch(store, [case for case, count in zip(cases, held, strict=True) if count]):
@@ -74,14 +74,6 @@ def case_jobs(case: Case, drops: range) -> list[Job]:
     """A built-in solver's jobs on drawn networks."""
     key = digest(case_setting(case))
     return [Job(key, case.parameters, case.scheme, case.solver, drop) for drop in drops]
-
-
-def check_size(case: Case) -> None:
-    """Let a built-in solver refuse a problem that is too large for it."""
-    if not is_own(case.solver) and case.solver != "algorithm1":  # which has no such limit, and is slow to import
-        module = importlib.import_module(SOLVERS[str(case.solver)].module)
-        if hasattr(module, "check"):
-            module.check(case.parameters)
 
 
 def check_rows(cases: int, drops: int) -> None:

@@ -2,14 +2,15 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from dmimo.errors import InputError
 from dmimo.optimize.schemes import get_scheme
-from dmimo.optimize.solvers import OwnSolver, choose_solver, is_own
+from dmimo.optimize.solvers import OwnSolver, check_size, choose_solver, is_own
 from dmimo.parameters import Parameters, convert_value
 
 MAX_POINTS = 10_000
@@ -86,31 +87,45 @@ def checked_axes(axes: Mapping[str, Any]) -> dict[str, list[Any]]:
 def list_cases(
     study: Study, parameters: Parameters, check: Callable[[Case], None] | None = None
 ) -> tuple[list[Case], list[str]]:
-    """The study's cases, and a sentence for each thing that was overridden or left out.
+    """The study's cases, and a sentence for each thing that was left out.
 
-    A point is left out if its parameters do not go together, and a case if ``check`` raises an input error.
+    A point is left out if its parameters do not go together, and a case if its solver or ``check`` refuses it.
     """
     axes = checked_axes(study.axes)
     pairs, notes = pair_up(study.schemes, study.solvers)
-    for name, value in parameters.changes().items():
-        if name in axes:
-            notes.append(f"{name} is an axis here, so {describe({name: value})} does not apply.")
-        elif name in study.fixed and convert_value(name, study.fixed[name]) != value:
-            notes.append(f"This study sets {describe({name: study.fixed[name]})}, whatever was asked for.")
     cases = []
+    skipped: dict[str, dict[tuple, None]] = defaultdict(dict)  # points by cause, in order and once each
     for values in itertools.product(*axes.values()):
-        point = dict(zip(axes, values, strict=True))
-        here = None
+        point, here = dict(zip(axes, values, strict=True)), None
         for scheme, solver in pairs:
             try:
                 here = here or parameters.replace(**{**study.fixed, **point})
                 case = Case(point, here, scheme, solver)
+                check_size(solver, here)
                 if check:
                     check(case)
                 cases.append(case)
             except InputError as error:
-                notes.append(f"Skipped {describe(point) or 'the only point'}: {error}")
-    return cases, list(dict.fromkeys(notes))
+                skipped[str(error)][values] = None
+    return cases, notes + [f"Skipped {_named(list(points), axes)}: {cause}" for cause, points in skipped.items()]
+
+
+def _named(points: list[tuple], axes: Mapping[str, Sequence[Any]]) -> str:
+    """Points by the values that they share if they fill that slice of the grid, else one by one."""
+    columns = zip(axes, zip(*points, strict=True), strict=True)
+    shared = {name: values[0] for name, values in columns if len(set(values)) == 1}
+    if len(points) == math.prod(len(values) for name, values in axes.items() if name not in shared):
+        return describe(shared) or "every point"
+    return "; ".join(describe(dict(zip(axes, values, strict=True))) for values in points)
+
+
+def overridden(study: Study, parameters: Parameters) -> Iterator[str]:
+    """A sentence for each of the reader's settings that the study beats."""
+    for name, value in parameters.changes().items():
+        if name in study.axes:
+            yield f"{name} is an axis here, so {describe({name: value})} does not apply."
+        elif name in study.fixed and convert_value(name, study.fixed[name]) != value:
+            yield f"This study sets {describe({name: study.fixed[name]})}, whatever was asked for."
 
 
 def pair_up(

@@ -10,7 +10,7 @@ import numpy as np
 from dmimo.errors import InputError
 from dmimo.experiments.cache import Cache
 from dmimo.experiments.keys import digest, network_digest, own_solver_digest, solver_file
-from dmimo.experiments.results import Plan, case_jobs, check_rows, check_size, plan_study, tabulate
+from dmimo.experiments.results import Plan, case_jobs, check_rows, plan_study, tabulate
 from dmimo.experiments.rows import Job, is_failure
 from dmimo.experiments.running import run_jobs, tell
 from dmimo.experiments.study import Case, Study, checked_axes, list_cases
@@ -79,6 +79,9 @@ def sweep(
     cache = Cache()
     rows = run_jobs(plan.jobs, cache, workers=jobs, scheduler=scheduler, progress=progress)
     table = tabulate(plan, rows)
+    for name, values in axes.items():
+        if len({isinstance(value, str) for value in values}) > 1:  # Parquet cannot mix 0.5 with "random"
+            table[name] = table[name].map(str)
     if progress:
         tell(*table.attrs["notes"][len(plan.notes) :])
     if save:
@@ -150,7 +153,6 @@ def _case_checker(stack: Sequence[Network]) -> Callable[[Case], None]:
     suited = set()
 
     def check(case: Case) -> None:
-        check_size(case)
         if (sizes := (case.parameters.pilot_length, case.parameters.antennas)) not in suited:
             for network in constrained:
                 prepare_channel(network, fit_parameters(network, case.parameters))
