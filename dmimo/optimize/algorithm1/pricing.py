@@ -15,7 +15,7 @@ from dmimo.optimize.algorithm1.program import costs_at, rates_at
 SPARE_PER_USER = 4  # links beyond the guess that each user may try
 SPARE_PER_AP = 2  # links on either side of an AP's last guessed one that stay free
 GUESS_ROUNDS = 4
-JOINT_YIELD = 0.25  # the share of their separate gains that many new links are expected to bring together
+JOINT_YIELD = 0.4  # the share of their separate gains that many new links are expected to bring together
 
 
 def guess_links(q: LinkQuadratics) -> tuple[Floats, Floats, float]:
