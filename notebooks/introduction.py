@@ -42,7 +42,7 @@ parameters = chapter_parameters(globals())
 #
 # The **spectral efficiency** (SE) is the data rate per hertz of bandwidth, in bit/s/Hz. The **energy efficiency** (EE)
 # is the data rate per watt consumed, in bits per joule. Start with one link, with 20 MHz of bandwidth and a path loss
-# of 110 dB. Raise its power, and watch both.
+# of 110 dB. Its circuits draw a constant power $P_0$. Raise its transmit power, and watch both efficiencies.
 
 # %% mystnb={"image": {"alt": "Energy efficiency against spectral efficiency for one link. Without circuit power it only falls. With circuit power it rises to a peak and then falls, and more circuit power gives a lower peak further to the right."}} tags=["hide-input"]
 paper, se = dmimo.Parameters(), np.linspace(0.05, 12, 240)
@@ -54,9 +54,11 @@ for circuit_w, style in ((0, "-"), (1, "--"), (10, ":")):
     ax.plot(se[ee.argmax()], ee.max(), "o", color=line.get_color())
 ax.set(xlabel="SE [bit/s/Hz]", ylabel="EE [Mbit/J]")
 ax.legend()
+plt.show()
+
 # %% [markdown]
 # Here is why. A link with path gain $\beta$, noise power $\sigma^2$ and transmit power $p$ has
-# $\mathrm{SE} = \log_2(1 + p\beta/\sigma^2)$; {doc}`primer` explains these terms. Solve for the power:
+# $\mathrm{SE} = \log_2(1 + p\beta/\sigma^2)$; {doc}`the primer <primer>` explains these terms. Solve for the power:
 # $p = (2^{\mathrm{SE}} - 1)\,\sigma^2/\beta$. An amplifier of efficiency $\zeta$ draws $p/\zeta$, and the circuits
 # draw $P_0$ whatever is sent. With bandwidth $B$,
 #
@@ -88,6 +90,7 @@ ax.legend()
 #
 # Draw a random network. Let every user send at full power to its $N$ strongest APs, and let the other APs sleep.
 # Then ask the paper's Algorithm 1 to make all three decisions, for a target on the **sum SE** of all users.
+# By default the library rounds that algorithm's answer and then repairs it; {doc}`the rounding chapter <rounding>` says why.
 
 # %%
 network = dmimo.draw_network(parameters)
@@ -107,11 +110,13 @@ for count, point in points.items():
 ax.plot(solution.sum_se, solution.ee_mbit_per_joule, "*", color=LOOKS[0]["color"], markersize=14, label="Algorithm 1")
 ax.set(xlabel="Sum SE [bit/s/Hz]", ylabel="EE [Mbit/J]", ylim=(0, 1.2 * ax.get_ylim()[1]))
 ax.legend(loc="lower left")
+plt.show()
+
 # %% tags=["hide-input"]
 one, three = by_rule[1], by_rule[3]
 verdict = "meets every constraint" if solution.status == "feasible" else "does not meet every constraint"
 found = f"""Asked for {parameters.sum_se_target:g} bit/s/Hz, Algorithm 1 reaches {solution.sum_se:.1f} bit/s/Hz at
-    {solution.ee_mbit_per_joule:.2f} Mbit/J, which {verdict}. Its links number {solution.association.sum()}, and it
+    {solution.ee_mbit_per_joule:.2f} Mbit/J, which {verdict}. It uses {solution.association.sum()} of the {solution.association.size} possible links, and
     lets {(~solution.active).sum()} of the {network.aps} APs sleep."""
 say(f"""
     From $N = 1$ to $N = 3$, the sum SE changes by {three.sum_se / one.sum_se - 1:+.0%} and the EE by
@@ -121,8 +126,10 @@ say(f"""
 
 # %% mystnb={"image": {"alt": "A map of the network with the answer of Algorithm 1: users, active and sleeping APs, and a line for each link."}} tags=["hide-input"]
 plot_network(network, solution)
+plt.show()
+
 # %% [markdown]
-# This is one network, so it proves nothing yet. {doc}`schemes` averages over many, against stronger rivals than this rule.
+# This is one network, so it proves nothing yet. {doc}`The comparison of schemes <schemes>` averages over many, against stronger rivals than this rule.
 #
 # ## What the paper contributes
 #
@@ -130,13 +137,13 @@ plot_network(network, solution)
 #
 # 1. **A problem that an operator would pose.** Maximise EE, subject to a target for the sum SE and a floor for each
 #    user. A target in bit/s/Hz is easier to choose than a weight between two objectives. Only slowly changing path gains
-#    enter, so an answer outlasts the fast fading. See {doc}`problem`.
+#    enter, so an answer outlasts the fast fading. See {doc}`Section III <problem>`.
 # 2. **One algorithm for all three decisions.** It relaxes the on-off choices, and turns the ratios into a series of
-#    convex problems by fractional programming {cite}`shen2018fractional`. See {doc}`transforms` and {doc}`algorithm`.
+#    convex problems by fractional programming {cite}`shen2018fractional`. See {doc}`the chapter on transforms <transforms>` and {doc}`the algorithm chapter <algorithm>`.
 # 3. **Guidance for planning:** how the best number of APs and links moves with the load and the target.
-#    See {doc}`tradeoff`.
-# 4. **Simulations** of convergence, rounding and five other schemes. See {doc}`convergence`, {doc}`rounding` and
-#    {doc}`schemes`.
+#    See {doc}`the trade-off chapter <tradeoff>`.
+# 4. **Simulations** of convergence, rounding and five other schemes. See {doc}`the convergence chapter <convergence>`, {doc}`the rounding chapter <rounding>` and
+#    {doc}`the comparison of schemes <schemes>`.
 #
 # The uplink needs a treatment of its own. In the downlink, an AP that gives a user no power does not serve that user,
 # so power control already decides the association. In the uplink, a user's signal reaches every AP whether or not it
@@ -145,21 +152,21 @@ plot_network(network, solution)
 # ## Earlier work, as the authors see it
 #
 # The paper's Table I follows. **It is the authors' assessment, not ours.** The paper's bibliography is missing from its
-# source, so we give the names as printed and have not checked the marks; see {doc}`../book/bibliography`.
+# source, so we give the names as printed and have not checked the marks; see {doc}`the bibliography <../book/bibliography>`.
 #
 # | Work | Power control | Association | AP sleep | SE target | Uplink | Full power model | User floor | Slow time scale |
 # |---|:-:|:-:|:-:|:-:|:-:|:-:|:-:|:-:|
-# | Ngo et al. | ✓ | ✓ | – | – | – | ✓ | ✓ | ✓ |
-# | Chen et al. | – | – | – | – | ✓ | ✓ | – | ✓ |
-# | Yang et al. | ✓ | – | – | – | – | – | ✓ | ✓ |
-# | Bashar et al. | ✓ | – | – | – | ✓ | – | ✓ | ✓ |
-# | Alonzo et al. | ✓ | – | – | – | ✓ | – | – | – |
-# | Vu et al. | ✓ | – | ✓ | – | – | ✓ | ✓ | ✓ |
-# | Hong et al. | – | – | ✓ | – | – | ✓ | – | ✓ |
-# | Mai et al. | ✓ | – | – | – | – | – | ✓ | ✓ |
-# | Ooi et al. | ✓ | – | ✓ | – | ✓ | – | ✓ | ✓ |
-# | Demir et al. | ✓ | ✓ | ✓ | partly | – | ✓ | – | – |
-# | Nguyen et al. | ✓ | – | ✓ | partly | ✓ | ✓ | ✓ | – |
+# | Ngo&nbsp;et&nbsp;al. | ✓ | ✓ | – | – | – | ✓ | ✓ | ✓ |
+# | Chen&nbsp;et&nbsp;al. | – | – | – | – | ✓ | ✓ | – | ✓ |
+# | Yang&nbsp;et&nbsp;al. | ✓ | – | – | – | – | – | ✓ | ✓ |
+# | Bashar&nbsp;et&nbsp;al. | ✓ | – | – | – | ✓ | – | ✓ | ✓ |
+# | Alonzo&nbsp;et&nbsp;al. | ✓ | – | – | – | ✓ | – | – | – |
+# | Vu&nbsp;et&nbsp;al. | ✓ | – | ✓ | – | – | ✓ | ✓ | ✓ |
+# | Hong&nbsp;et&nbsp;al. | – | – | ✓ | – | – | ✓ | – | ✓ |
+# | Mai&nbsp;et&nbsp;al. | ✓ | – | – | – | – | – | ✓ | ✓ |
+# | Ooi&nbsp;et&nbsp;al. | ✓ | – | ✓ | – | ✓ | – | ✓ | ✓ |
+# | Demir&nbsp;et&nbsp;al. | ✓ | ✓ | ✓ | partly | – | ✓ | – | – |
+# | Nguyen&nbsp;et&nbsp;al. | ✓ | – | ✓ | partly | ✓ | ✓ | ✓ | – |
 # | **The paper** | ✓ | ✓ | ✓ | ✓ | ✓ | ✓ | ✓ | ✓ |
 #
 # The headings are shortened. "SE target" means that the trade-off is studied at a stated capacity. "Slow time scale"
@@ -167,7 +174,7 @@ plot_network(network, solution)
 # least a partial precedent, and no earlier row has them all.
 #
 # **Take-away.** Beyond some point, more SE costs EE. In a distributed network that cost includes every link and every
-# AP that is on, so the paper chooses links, APs and powers together. {doc}`claims` records which of its findings we
+# AP that is on, so the paper chooses links, APs and powers together. {doc}`The claim ledger <claims>` records which of its findings we
 # could reproduce.
 #
 # ## Exercises

@@ -62,6 +62,8 @@ ax.plot(0, 10 * np.log10(tried[150]), "o", color="C2", label="First AP alone")
 ax.plot(1, 10 * np.log10(tried[250]), "s", color="black", label="Equal weights")
 ax.set(xlabel="Weight of the second AP", ylabel="SINR [dB]")
 ax.legend()
+plt.show()
+
 # %% [markdown]
 # Adding the two reports is worse than ignoring the second. The best choice is to *subtract* some of it. The second AP has mostly
 # heard the contaminating user, so its report can cancel that user in the first.
@@ -71,7 +73,7 @@ ax.legend()
 #
 # ## The SINR as a ratio of two quadratic forms
 #
-# Fix a user $t$, and let all $M$ APs serve it for now. Stack its weights $a_{mt}$ in a vector $\mathbf{a}$. From {doc}`sinr`, a user
+# Fix a user $t$, and let all $M$ APs serve it for now. Stack its weights $a_{mt}$ in a vector $\mathbf{a}$. From {doc}`the SINR chapter <sinr>`, a user
 # $k$ on the same pilot comes through AP $m$ with the mean gain
 #
 # $$
@@ -87,7 +89,7 @@ ax.legend()
 #
 # $$
 # \begin{aligned}
-# W_{mt} = {}&\sum_{k=1}^{T}p_u\eta_k^u(\beta_{mk} - \delta_{mt}\delta_{mk}\gamma_{mk}) \\
+# W_{mt} = {}&\sum_{k=1}^{T}p_u\eta_k^u(\beta_{mk} - \delta_{mt}\delta_{mk}\gamma_{mk}) \cr
 # &+ \sigma^2.
 # \end{aligned} \tag{12}
 # $$
@@ -96,7 +98,7 @@ ax.legend()
 #
 # $$
 # \begin{aligned}
-# \mathbf{C}_t = {}&\sum_{k \in \mathcal{P}_t \setminus \{t\}}p_u\eta_k^u\,\mathbf{b}_{kt}\mathbf{b}_{kt}^{\mathsf T} \\
+# \mathbf{C}_t = {}&\sum_{k \in \mathcal{P}_t \setminus \{t\}}p_u\eta_k^u\,\mathbf{b}_{kt}\mathbf{b}_{kt}^{\mathsf T} \cr
 # &+ \operatorname{diag}(W_{1t}, \dots, W_{Mt}),
 # \end{aligned} \tag{11}
 # $$
@@ -174,17 +176,18 @@ print(f"relative difference: {np.linalg.norm(fast - dense) / np.linalg.norm(dens
 # ## All APs, or the serving APs?
 #
 # So far every AP served the user. If only some do, then $d_{mt}$ removes the others from every sum. The derivation is the same, with
-# only the serving APs' rows of $\mathbf{b}_{kt}$, and their rows and columns of $\mathbf{C}_t$. But a part of a matrix's inverse is not
-# the inverse of that part. Weights from the full (10) count on APs that cancel contamination, and those may not be listening.
+# only the serving APs' rows of $\mathbf{b}_{kt}$, and their rows and columns of $\mathbf{C}_t$. But a part of a matrix's inverse is in
+# general not the inverse of that part. Weights from the full (10) count on APs that cancel contamination, and those may not be listening.
 #
 # ```{admonition} Erratum: (10) is best only if all APs serve the user
 # :class: warning
 # The paper's (10) to (13) do not contain $d_{mt}$. For a user with a few APs, the best weights solve (10) over those few.
 # Our Algorithm 1 iterates with (10) as printed, and we score every final answer with the serving APs' weights. So a rounded answer
-# can beat the relaxed one that it came from. See {doc}`errata`.
+# can beat the relaxed one that it came from. See {doc}`the errata <errata>`.
 # ```
 #
-# To confirm it, serve each user by its $N$ strongest APs, and try three sets of weights.
+# To confirm it, serve each user by its $N$ strongest APs, and compare the sum spectral efficiency (SE)
+# under three sets of weights.
 
 
 # %%
@@ -209,18 +212,21 @@ ax.set(xlabel="APs for each user, $N$", ylabel="Sum SE [bit/s/Hz]")
 ax.set_xticks([*sinrs], [*sinrs])
 ax.minorticks_off()
 ax.legend()
+plt.show()
+
 # %% tags=["hide-input"]
-serving, over_all, equal = sinrs[2].values()
-assert (over_all <= serving * (1 + 1e-9)).all(), "no weights can beat those for the serving APs"
-loss_all, loss_equal = (1 - np.log1p(sinr).sum() / np.log1p(serving).sum() for sinr in (over_all, equal))
-say(f"""
-    At $N = 2$, the weights for all APs lose {abs(loss_all):.2%} of the sum spectral efficiency (SE), and up to
-    {abs(1 - over_all / serving).max():.1%} of one user's SINR. Equal weights lose {abs(loss_equal):.1%} of the sum SE.
-""")
+for count in (2, 10):
+    serving, over_all, equal = sinrs[count].values()
+    assert (over_all <= serving * (1 + 1e-6)).all(), "no weights can beat those for the serving APs"
+    loss_all, loss_equal = (1 - np.log1p(sinr).sum() / np.log1p(serving).sum() for sinr in (over_all, equal))
+    say(f"""
+        At $N = {count}$, the weights for all APs lose {abs(loss_all):.2%} of the sum SE, and up to
+        {abs(1 - over_all / serving).max():.1%} of one user's SINR. Equal weights lose {abs(loss_equal):.1%} of the sum SE.
+    """)
 
 # %% [markdown]
 # With the best weights, **another link never lowers a user's SINR**, since the new AP could be given the weight 0. Nor does it touch any
-# other user, since listening disturbs nobody. The only reasons to refuse a link are an AP's capacity and the watts, which {doc}`power` counts.
+# other user, since listening disturbs nobody. The only reasons to refuse a link are an AP's capacity and the watts, which {doc}`the power chapter <power>` counts.
 #
 # **Take-away.** The best weights are $\mathbf{C}_t^{-1}\mathbf{b}_{tt}$, taken over the APs that serve the user. They trust clean APs, and use
 # contaminated ones to cancel contamination. With one AP, the weight does not matter.

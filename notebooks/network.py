@@ -45,6 +45,8 @@ parameters = chapter_parameters(globals())
 
 # %% mystnb={"image": {"alt": "Four users, each joined to its nearest one to three APs. Two APs serve two users each, and one AP sleeps. Dotted fronthaul lines join the active APs to a central processor."}} tags=["hide-input"]
 sketch_network()
+plt.show()
+
 # %% [markdown]
 # **Figure 1**, redrawn from the paper's caption. Each shaded patch holds a user and the APs that serve it.
 #
@@ -81,6 +83,8 @@ ax.plot(*network.ap_xy.T, "k^", markersize=4, label="AP")
 ax.plot(*corner_xy.T, "o", color="C3", markeredgecolor="black", markersize=10, label="User")
 ax.set(xlabel="x [m]", ylabel="y [m]", aspect="equal")
 fig.legend(loc="outside upper center", ncols=2)
+plt.show()
+
 # %% [markdown]
 # Along each axis, the shortest step between two points is their difference, less the nearest whole number of sides.
 # So no step is longer than half a side.
@@ -116,10 +120,10 @@ show_source(path_gain_db, docstring=False)
 # power by some factor. In decibels the factors add, and their sum is nearly Gaussian. This is log-normal **shadowing**:
 #
 # $$
-# 10\log_{10}\beta_{mt} = \mathrm{PL}(\text{distance}) + \sigma_{sh}\,\chi_{mt},
+# 10\log_{10}\beta_{mt} = \mathrm{PL}(d) + \sigma_{sh}\,\chi_{mt},
 # $$
 #
-# where $\chi_{mt}$ is a standard normal value. We apply it beyond $d_1$ only. The result $\beta_{mt}$ is the **path gain**,
+# where $d$ is the distance from AP $m$ to user $t$, $\chi_{mt}$ is a standard normal value, and $\sigma_{sh}$ is the spread in dB. We apply it beyond $d_1$ only. The result $\beta_{mt}$ is the **path gain**,
 # which the paper calls the large-scale fading coefficient (LSFC).
 
 # %% mystnb={"image": {"alt": "Path gain against distance on a logarithmic axis. A line shows the three-slope path loss, and a dot shows each pair of AP and user, with its shadowing."}} tags=["hide-input"]
@@ -130,6 +134,8 @@ ax.semilogx(line_m, path_gain_db(line_m, parameters), color="black", label="Path
 ax.axhline(10 * np.log10(parameters.noise_w / parameters.max_power_w), color="C1", ls="--", label="Signal equals noise")
 ax.set(xlabel="Distance [m]", ylabel="Path gain [dB]")
 ax.legend(loc="lower left")
+plt.show()
+
 # %% tags=["hide-input"]
 snr = network.gain * parameters.max_power_w / parameters.noise_w
 best_share = np.median(snr.max(axis=0) / snr.sum(axis=0))
@@ -143,16 +149,17 @@ say(f"""
 # %% [markdown]
 # The paper does not say whether nearby paths share their shadowing. We draw each one independently.
 # With `shadowing=correlated`, half of the variance belongs to the AP's surroundings and half to the user's, and each
-# half is correlated in space. {doc}`assumptions` measures the effect of such choices.
+# half is correlated in space. {doc}`The chapter on assumptions <assumptions>` measures the effect of such choices.
 #
 # ## Block fading
 #
 # On top of $\beta_{mt}$ comes fast fading. The channel from user $t$ to the $A$ antennas of AP $m$ is the vector
 #
 # $$
-# \mathbf{g}_{mt} = \sqrt{\beta_{mt}}\,\mathbf{h}_{mt}, \qquad \mathbf{h}_{mt} \sim \mathcal{CN}(\mathbf{0}, \mathbf{I}_A).
+# \mathbf{g}_{mt} = \sqrt{\beta_{mt}}\,\mathbf{h}_{mt},
 # $$
 #
+# where $\mathbf{h}_{mt} \sim \mathcal{CN}(\mathbf{0}, \mathbf{I}_A)$.
 # This is Rayleigh fading, independent between antennas, APs and users. A real channel drifts over time and frequency.
 # The **block fading** model holds it still for a **coherence block** of $L_c$ symbols, then draws it afresh. So the APs
 # must learn it again in every block, from $L_p$ known symbols called **pilots**. Only a share of the remaining symbols
@@ -167,6 +174,8 @@ for (label, span), end, colour in zip(spans.items(), np.cumsum([*spans.values()]
     ax.barh(0, span, left=end - span, color=colour, label=label)
 ax.set(xlabel="Symbols of one block", yticks=[], xlim=(0, parameters.coherence_length))
 fig.legend(loc="outside upper center", ncols=3)
+plt.show()
+
 # %% [markdown]
 # Two time scales result. Channel estimates and combiners change with every block. Powers, links and sleeping APs depend
 # on $\beta_{mt}$ alone, and last for many blocks. The paper optimises on the slow scale.
@@ -187,7 +196,7 @@ show_table(table, markup=True)
 
 # %% [markdown]
 # The paper gives no units for $\lambda_1$ and $\lambda_2$; those above are ours. For the path loss and the noise it refers
-# to {cite:t}`ngo2017cell`. {doc}`../book/manual/parameters` lists these and our own assumptions, each with its source.
+# to {cite:t}`ngo2017cell`. {doc}`The manual <../book/manual/parameters>` lists these and our own assumptions, each with its source.
 #
 # **Take-away.** A network is its $M \times T$ matrix of path gains. Everything that follows uses that matrix and never
 # the positions, so measured gains can take its place.
@@ -252,9 +261,10 @@ for spread_db in (0, 8):
 # :class: dropdown
 # ```
 #
-# Shorter paths gain more than the smaller arrays lose, above all for the unluckiest users. But a small array cancels
-# little interference, and each AP needs a site, a fronthaul and power. Repeat the comparison with the SE of {doc}`sinr`
-# and the watts of {doc}`power`.
+# At first, shorter paths gain more than the smaller arrays lose. With one antenna an AP, the median has stopped rising,
+# though the unluckiest users still gain. But a small array cancels
+# little interference, and each AP needs a site, a fronthaul and power. Repeat the comparison with the SE of {doc}`the SINR chapter <sinr>`
+# and the watts of {doc}`the power chapter <power>`.
 
 # %%
 for sites in (1, 10, 100, 800):

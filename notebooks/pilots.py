@@ -68,6 +68,8 @@ for own_db, style in ((-100, "-"), (-120, "--")):
     ax.plot(ratio_db[::5], [100 * measured(pair) for pair in pairs[::5]], "o", color=line.get_color())
 ax.set(xlabel="Gain of user 2 over user 1 [dB]", ylabel="Channel learned [%]")
 ax.legend()
+plt.show()
+
 # %% [markdown]
 # ## What the AP hears
 #
@@ -82,7 +84,7 @@ ax.legend()
 # $$
 #
 # which the paper calls $\mathbf{y}_m^{\mathrm{pilot}}$. Here $\mathbf{g}_{mk} \sim \mathcal{CN}(\mathbf{0}, \beta_{mk}\mathbf{I}_A)$
-# is the channel of {doc}`network`, and the noise $\mathbf{N}_m$ has independent entries of variance $\sigma^2$.
+# is the channel of {doc}`the network chapter <network>`, and the noise $\mathbf{N}_m$ has independent entries of variance $\sigma^2$.
 #
 # **Step 1: pick out one pilot.** Multiply by the conjugate pilot $\boldsymbol{\psi}_{i_t}^*$. The product
 # $\boldsymbol{\psi}_{i_k}^{\mathsf T}\boldsymbol{\psi}_{i_t}^*$ is 1 for the users in $\mathcal{P}_t$ and 0 for the rest:
@@ -106,7 +108,7 @@ ax.legend()
 #
 # Only one of the terms contains $g$, so $\mathbb{E}[g y^*] = \sqrt{p_p L_p}\,\beta_{mt}$.
 #
-# **Step 3: estimate.** By {doc}`primer`, the MMSE estimate is $y$ times the ratio of these two moments:
+# **Step 3: estimate.** By {doc}`the primer <primer>`, the MMSE estimate is $y$ times the ratio of these two moments:
 #
 # $$
 # \hat{\mathbf{g}}_{mt} = \frac{\sqrt{p_p L_p}\,\beta_{mt}}{\theta_{mi_t}}\,\mathbf{Y}_m\boldsymbol{\psi}_{i_t}^*.
@@ -129,7 +131,7 @@ show_source(estimate_variance, docstring=False)
 # :class: warning
 # The paper multiplies by $\boldsymbol{\psi}_{i_t}$, not by $\boldsymbol{\psi}_{i_t}^*$. For real pilots that is the same.
 # For complex ones, step 1 fails. The paper's $\gamma_{mt}$ is that of the correct estimate, so none of its results
-# changes. See {doc}`errata`.
+# changes. See {doc}`the errata <errata>`.
 # ```
 #
 # To confirm it, give five users the five columns of a Fourier matrix as pilots, with no noise. The estimate should be exact.
@@ -163,14 +165,14 @@ say(f"""
 
 # %% [markdown]
 # There is a second harm. In step 3, all users of one pilot get a multiple of the same vector $\mathbf{y}_{mi_t}$. Scale that
-# vector to unit variance, $\mathbf{q}_{mi} = \mathbf{y}_{mi}/\sqrt{\theta_{mi}}$. Then
+# vector to unit variance, $\mathbf{q}_{mi} = \mathbf{y}_{mi}/\sqrt{\theta_{mi}}$, so that $\mathbf{q}_{mi} \sim \mathcal{CN}(\mathbf{0}, \mathbf{I}_A)$. Then
 #
 # $$
-# \hat{\mathbf{g}}_{mt} = \sqrt{\gamma_{mt}}\,\mathbf{q}_{mi_t}, \qquad \mathbf{q}_{mi} \sim \mathcal{CN}(\mathbf{0}, \mathbf{I}_A).
+# \hat{\mathbf{g}}_{mt} = \sqrt{\gamma_{mt}}\,\mathbf{q}_{mi_t}.
 # $$
 #
 # An AP therefore knows one direction for each pilot, not one for each user. When it turns toward a user, it turns toward
-# all who share that pilot. {doc}`sinr` builds on this equation.
+# all who share that pilot. {doc}`The SINR chapter <sinr>` builds on this equation.
 #
 # ## Who should share?
 #
@@ -208,6 +210,8 @@ for (rule, shares), style in zip(errors.items(), ("-", "--"), strict=True):
     ax.ecdf(100 * shares, linestyle=style, label=f"{rule.capitalize()} pilots")
 ax.set(xscale="log", xlabel="Channel not learned [%]", ylabel="Share of users with less")
 ax.legend(loc="upper left")
+plt.show()
+
 # %% tags=["hide-input"]
 say(f"""
     The mean share not learned is {errors["least-error"].mean():.1%} with our rule, and
@@ -215,8 +219,8 @@ say(f"""
 """)
 
 # %% [markdown]
-# **Take-away.** An AP learns the share $\gamma_{mt}/\beta_{mt}$ of a channel. Pilot power overcomes noise, but not the
-# other users of the pilot. Against them, only more pilots or a better assignment help.
+# **Take-away.** An AP learns the share $\gamma_{mt}/\beta_{mt}$ of a channel. More pilot power for everybody overcomes
+# noise, but not the other users of the pilot. Against them, more pilots or a better assignment help.
 #
 # ## Exercises
 #
@@ -281,7 +285,7 @@ print(f"one louder:  {learned([1e-10, 1e-12], paper):.1%}")
 # ```
 #
 # Here is one network, at full power, with one link for each user. The best length lies between the extremes. It should grow
-# with the coherence block, which makes pilots cheaper. It also depends on the antennas: {doc}`sinr` shows that an AP spends
+# with the coherence block, which makes pilots cheaper. It also depends on the antennas: {doc}`the SINR chapter <sinr>` shows that an AP spends
 # one on each pilot that it suppresses. Vary both, and average over networks before you conclude.
 
 # %%

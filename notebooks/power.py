@@ -42,7 +42,7 @@ parameters = chapter_parameters(globals())
 # ## The bill
 #
 # Draw a network. Every user sends at full power to its one, two or three strongest APs, and the other APs sleep.
-# This chapter sets no targets and no limit on an AP's load; those come in {doc}`problem`.
+# This chapter sets no targets and no limit on an AP's load; those come in {doc}`Section III <problem>`.
 
 
 # %%
@@ -60,6 +60,8 @@ ax = watts.rename(columns=labels).plot.barh(stacked=True, color=[*POWER_COLOURS.
 ax.set(xlabel="Power [W]", ylabel="APs for each user")
 ax.invert_yaxis()
 ax.figure.legend(loc="outside upper center", ncols=3)
+plt.show()
+
 # %% tags=["hide-input"]
 base, shares = answers[1], watts.loc[1] / watts.loc[1].sum()
 say(f"""
@@ -70,7 +72,7 @@ say(f"""
 # %% [markdown]
 # ## The model
 #
-# The EE is the sum data rate over the total power $P_{\mathrm T}$. With the bandwidth $B$ and each user's SE from {doc}`sinr`,
+# The EE is the sum data rate over the total power $P_{\mathrm T}$. With the bandwidth $B$ and each user's SE from {doc}`the SINR chapter <sinr>`,
 #
 # $$
 # \mathrm{EE} = \frac{wB\sum_{t=1}^{T}\log_2(1 + \Gamma_t)}{P_{\mathrm T}}. \tag{14}
@@ -93,7 +95,7 @@ say(f"""
 # \end{aligned}
 # $$
 #
-# The second part is the users' amplifiers, of efficiency $\zeta$, and the links. Each link ($d_{mt} = 1$) needs a weighted sum at the
+# The second part is the users' amplifiers, of efficiency $\zeta$, and the links. Each link needs a weighted sum at the
 # central processor, processing on $A$ antennas, and signalling on the fronthaul.
 #
 # $$
@@ -110,7 +112,7 @@ say(f"""
 # The paper prints $P_{\mathrm T}^c$ without the brackets around the three link terms. Each of them contains $d_{mt}$, so the sum over $m$
 # must cover all three, or $m$ would be left without a value. Later, (24) bounds $P_{\mathrm T}^{\mathrm{fix}} + \bar{P}_{\mathrm T}$, and
 # $\bar{P}_{\mathrm T}$ is never defined. That sum stands for the denominator of (16), $P_{\mathrm T}^{\mathrm{fix}} + P_{\mathrm T}^c$, so
-# $\bar{P}_{\mathrm T}$ is $P_{\mathrm T}^c$. See {doc}`errata`.
+# $\bar{P}_{\mathrm T}$ is $P_{\mathrm T}^c$. See {doc}`the errata <errata>`.
 # ```
 #
 # ## A price for each decision
@@ -183,6 +185,8 @@ ax.axhline(rate * prices.link_w, color="black", label="Needed, AP already on")
 ax.set(xlabel="Users, in order", ylabel="Added SE [bit/s/Hz]")
 ax.locator_params(axis="x", integer=True, min_n_ticks=1)
 fig.legend(loc="outside upper center", ncols=2)
+plt.show()
+
 # %% tags=["hide-input"]
 paying = (added > needed + 1e-12).any(axis=0).sum()
 outcome = f"Such a link exists for {paying} of the {network.users} users."
@@ -235,7 +239,7 @@ print(f"EE {single.ee_mbit_per_joule:.2f}, bound {ceiling:.2f} Mbit/J")
 # ```
 #
 # It falls. Most of a link's price is $AP^{\mathrm{proc}}$, so the power nearly doubles, while the SE grows only with the logarithm of the
-# number of antennas. In this power model, small arrays are the efficient ones, if they can meet the target.
+# number of antennas. The EE peaks at a small array, but that array may not meet the target.
 
 # %%
 for count in (2, 4, 8, 16):
@@ -258,7 +262,7 @@ for count in (2, 4, 8, 16):
 # ```
 #
 # Scale the three link terms together. At first little changes, because cheaper links also raise the network's $S/P$, and with it the bar.
-# Second links pay once the APs and the fixed power dominate the bill. Then sharing APs matters most, and the comparison of {doc}`schemes`
+# Second links pay once the APs and the fixed power dominate the bill. Then sharing APs matters most, and the comparison of {doc}`the comparison of schemes <schemes>`
 # is worth running again with `--set processing_w=0.008 --set lsfd_w=0.01`.
 
 # %%

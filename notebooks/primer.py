@@ -79,6 +79,8 @@ for count, width in ((1, 0.8), (8, 1.4), (64, 2)):
     ax.plot(10 * np.log10(gathered), linewidth=width, label=f"$A$ = {count}")
 ax.set(xlabel="Draw of the fading", ylabel="Power per antenna [dB]")
 fig.legend(loc="outside upper center", ncols=3)
+plt.show()
+
 # %% [markdown]
 # Means and variances of independent terms add, so $\|\mathbf{h}\|^2$ has mean $A$ and variance $A$. The power grows
 # like $A$, which is the **array gain**. Its spread, relative to its mean, shrinks like $1/\sqrt{A}$, which is
@@ -90,10 +92,10 @@ fig.legend(loc="outside upper center", ncols=3)
 # (SINR) is
 #
 # $$
-# \Gamma = \frac{\text{signal power}}{\text{interference power} + \text{noise power}}.
+# \Gamma = \frac{\text{signal}}{\text{interference} + \text{noise}},
 # $$
 #
-# With a good code, a link can carry $\log_2(1 + \Gamma)$ bits in each complex symbol, and a band of $B$ hertz holds
+# where each word stands for a power. With a good code, a link can carry $\log_2(1 + \Gamma)$ bits in each complex symbol, and a band of $B$ hertz holds
 # $B$ symbols a second. So $\log_2(1+\Gamma)$ is a **spectral efficiency** (SE), in bit/s/Hz, and $B$ times it is a
 # data rate. The picture shows a user alone, and beside a neighbour who raises its power in step.
 
@@ -105,6 +107,8 @@ for leak, style, label in ((0, "-", "Alone"), (0.01, "--", "Neighbour 20 dB weak
     ax.plot(axis_db, np.log2(1 + snr / (leak * snr + 1)), style, label=label)
 ax.set(xlabel="SNR [dB]", ylabel="SE [bit/s/Hz]")
 ax.legend()
+plt.show()
+
 # %% [markdown]
 # Two lessons follow. At a high SNR, each further bit needs twice the power. And once interference outweighs noise,
 # more power for everybody gains almost nothing. The **energy efficiency** (EE), which is the data rate over all the
@@ -152,15 +156,14 @@ print(f"fitted c {c.real:.3f}, error {np.mean(abs(x - c * y) ** 2):.3f}")
 # better point existed, the chord to it would rise from the start, and the function with it. Solvers find such maxima
 # reliably {cite}`boyd2004convex`.
 #
-# SINR and EE are ratios, and a ratio is seldom concave. Neither is a choice between on and off a convex set. The paper
+# SINR and EE are ratios, and a ratio is seldom concave. Nor is the set of two choices, on and off, convex. The paper
 # has a remedy for each. It **relaxes** a choice from $\{0, 1\}$ to $[0, 1]$, and rounds at the end. And it replaces a
 # ratio by a concave **lower bound** that touches it at the current point, climbs to the top of that bound, and repeats.
 
 # %% mystnb={"image": {"alt": "A ratio with one peak and a long tail. Three concave bounds touch it from below, each at the top of the one before, and the points of contact climb toward the peak."}} tags=["hide-input"]
-grid = np.linspace(0, 4, 801)
+grid, point = np.linspace(0, 4, 801), 3.5
 fig, ax = plt.subplots()
 ax.plot(grid, grid / (1 + grid**2), color="black", label="The ratio $x/(1+x^2)$")
-point = 3.5
 for step, style in enumerate(("--", "-.", ":"), start=1):
     z = np.sqrt(point) / (1 + point**2)
     bound = 2 * z * np.sqrt(grid) - z**2 * (1 + grid**2)
@@ -168,11 +171,13 @@ for step, style in enumerate(("--", "-.", ":"), start=1):
     ax.plot(point, point / (1 + point**2), "o", color=line.get_color())
     point = grid[bound.argmax()]
 ax.set(xlabel="$x$", ylabel="Value", ylim=(0, 0.55))
-ax.legend(loc="lower center", ncols=2)
+fig.legend(loc="outside upper center", ncols=2)
+plt.show()
+
 # %% [markdown]
 # No step can lose. The ratio at the new point is at least the bound there, which is at least the bound at the old point,
 # which equals the ratio at the old point. But where there are many peaks, the climb may end on a low one.
-# {doc}`transforms` builds these bounds.
+# {doc}`The chapter on transforms <transforms>` builds these bounds.
 #
 # **Take-away.** Rate grows with the logarithm of SINR, so power buys little. Antennas bring gain and steadiness.
 # An MMSE estimate leaves an independent error. A hard problem can be climbed through a series of convex ones.
@@ -236,7 +241,7 @@ for count in (1, 2, 4):
 #
 # Taking turns, they carry $\log_2(101)$ bit/s/Hz between them. Together they carry twice $\log_2(1 + \Gamma)$, which is
 # more only while the leak is weak. Receivers with several antennas can cancel much of the leak, and so move the
-# crossing. That is the subject of {doc}`sinr`.
+# crossing. That is the subject of {doc}`the SINR chapter <sinr>`.
 
 # %%
 leak_db = np.linspace(-30, 0, 301)

@@ -54,6 +54,8 @@ parameters = chapter_parameters(globals())
 
 # %% mystnb={"image": {"alt": "Two channel estimates as arrows in a plane. The maximum ratio combiner points along the wanted user. The zero-forcing combiner stands at a right angle to the other user, and so catches only part of the wanted one."}} tags=["hide-input"]
 sketch_combiners()
+plt.show()
+
 # %% [markdown]
 # **Maximum ratio** (MR) points at the wanted user, and gathers the most signal. **Zero-forcing** (ZF) stands at a right
 # angle to the other users. It cancels them, and gives up some signal. The paper uses a mixture.
@@ -75,18 +77,18 @@ sketch_combiners()
 # \hat{x}_t = \sum_{m=1}^{M} d_{mt}\,a_{mt}\,\hat{x}_{mt}. \tag{2}
 # $$
 #
-# In this chapter the weights $a_{mt}$ are any fixed real numbers. {doc}`lsfd` finds the best ones. They turn out to be real,
+# In this chapter the weights $a_{mt}$ are any fixed real numbers. {doc}`The chapter on weights <lsfd>` finds the best ones. They turn out to be real,
 # so we leave out the paper's conjugates on them.
 #
 # ```{admonition} Erratum: a misprint in (2)
 # :class: warning
 # The paper's (2) sums $\hat{y}_{mt}$, which it never defines. Its next expression puts
-# $\mathbf{v}_{mt}^{\mathsf H}\mathbf{y}_m^{\mathrm{ul}}$ in that place, so $\hat{x}_{mt}$ is meant. See {doc}`errata`.
+# $\mathbf{v}_{mt}^{\mathsf H}\mathbf{y}_m^{\mathrm{ul}}$ in that place, so $\hat{x}_{mt}$ is meant. See {doc}`the errata <errata>`.
 # ```
 #
 # ## The combiners
 #
-# From {doc}`pilots` we need one result. AP $m$ knows one direction $\mathbf{q}_{mi} \sim \mathcal{CN}(\mathbf{0}, \mathbf{I}_A)$
+# From {doc}`the pilots chapter <pilots>` we need one result. AP $m$ knows one direction $\mathbf{q}_{mi} \sim \mathcal{CN}(\mathbf{0}, \mathbf{I}_A)$
 # for each pilot $i$, and these are independent. User $k$, on pilot $i_k$, has the channel
 #
 # $$
@@ -105,7 +107,7 @@ sketch_combiners()
 # The paper gives no rule for the groups beyond a reference. **Ours is an assumption.** Each AP takes the fewest users that
 # together reach a share `strong_share` of its total gain, then all who share their pilots, up to $A - 1$ pilots. It ranks all
 # users, not only those that it serves, so that the groups stay fixed while links are chosen. This is `grouping=reach`.
-# The choice matters: {doc}`assumptions` compares it with the others.
+# The choice matters: {doc}`the chapter on assumptions <assumptions>` compares it with the others.
 #
 # ### Their definition
 #
@@ -223,7 +225,7 @@ for spent in (1, 3, 5):
 #
 # 1. Send Gaussian symbols. Their entropy is $h(x_t) = \log_2(\pi e)$, and a code can reach the mutual information
 #    $h(x_t) - h(x_t \mid \hat{x}_t)$.
-# 2. Estimate $x_t$ linearly from $\hat{x}_t$. The linear estimate of {doc}`primer` needs only that $\nu$ be uncorrelated with
+# 2. Estimate $x_t$ linearly from $\hat{x}_t$. The linear estimate of {doc}`the primer <primer>` needs only that $\nu$ be uncorrelated with
 #    $x_t$. Its error has the variance $1 - c^2/(c^2 + \mathbb{E}|\nu|^2) = 1/(1 + \Gamma_t)$.
 # 3. Given $\hat{x}_t$, the symbol is as uncertain as that error. Forgetting $\hat{x}_t$ can only add entropy, and no variable has
 #    more entropy than a Gaussian of its variance. So $h(x_t \mid \hat{x}_t) \le \log_2(\pi e/(1 + \Gamma_t))$.
@@ -268,7 +270,7 @@ for spent in (1, 3, 5):
 #
 # $$
 # \begin{aligned}
-# \mathrm{PC}_t = {}&\sum_{k \in \mathcal{P}_t \setminus \{t\}} p_u\eta_k^u \\
+# \mathrm{PC}_t = {}&\sum_{k \in \mathcal{P}_t \setminus \{t\}} p_u\eta_k^u \cr
 # &\times\Big(\sum_m d_{mt}a_{mt}[\mathbf{b}_{kt}]_m\Big)^2.
 # \end{aligned} \tag{6}
 # $$
@@ -277,7 +279,7 @@ for spent in (1, 3, 5):
 #
 # $$
 # \begin{aligned}
-# \mathrm{BU}_t = {}&p_u\eta_t^u\sum_m d_{mt}a_{mt}^2 \\
+# \mathrm{BU}_t = {}&p_u\eta_t^u\sum_m d_{mt}a_{mt}^2 \cr
 # &\times(\beta_{mt} - \delta_{mt}\gamma_{mt}).
 # \end{aligned} \tag{7}
 # $$
@@ -286,7 +288,7 @@ for spent in (1, 3, 5):
 #
 # $$
 # \begin{aligned}
-# \mathrm{NI}_t = {}&\sum_{k \ne t}p_u\eta_k^u\sum_m d_{mt}a_{mt}^2 \\
+# \mathrm{NI}_t = {}&\sum_{k \ne t}p_u\eta_k^u\sum_m d_{mt}a_{mt}^2 \cr
 # &\times(\beta_{mk} - \delta_{mt}\delta_{mk}\gamma_{mk}).
 # \end{aligned} \tag{8}
 # $$
@@ -301,7 +303,7 @@ for spent in (1, 3, 5):
 # :class: warning
 # The paper prints $A - L_{\mathcal{S}_m}$ in (5) and (6), where we derived $A - \delta_{mt}L_{\mathcal{S}_m}$. A weak user gets MR,
 # which gives up no antennas. The paper's own (13) has the $\delta_{mt}$. We use the corrected form throughout, and test both below.
-# See {doc}`errata`.
+# See {doc}`the errata <errata>`.
 # ```
 #
 # ## The code
@@ -316,7 +318,7 @@ show_source(sinr_terms, docstring=False)
 # %% [markdown]
 # ## Is it right?
 #
-# `dmimo.simulate` uses none of these formulas. In each coherence block it draws channels and noise, sends the pilots, builds the
+# `dmimo.simulate` uses none of the means and variances that we derived. In each coherence block it draws channels and noise, sends the pilots, builds the
 # combiners, and measures what comes through. To give errors a chance to show, the users get unequal powers, and one to three APs each.
 
 # %%
@@ -340,6 +342,8 @@ for (term, label), look in zip(names.items(), LOOKS, strict=False):
 ax.axline((0, 0), slope=1, color="black", linewidth=0.7)
 ax.set(xlabel="Closed form, over the denominator of (4) [dB]", ylabel="Simulated, over the same [dB]")
 ax.legend()
+plt.show()
+
 # %% [markdown]
 # The table gives each term over the denominator of (4), averaged over users. A simulation has an error of its own. It shows most
 # in a small PC, which is the square of a small mean: a sample mean is never exactly zero.
@@ -388,6 +392,8 @@ ax.plot(as_printed, "--", label="As printed")
 ax.plot(simulated, "ko", label="Simulated")
 ax.set(xlabel="Zero-forced pilots", ylabel="SINR of the weak user", xticks=range(5), ylim=(0, 1.8))
 ax.legend(loc="lower left")
+plt.show()
+
 # %% tags=["hide-input"]
 misprinted = printed_sinr(channel, eta, links, weights)
 say(f"""
@@ -428,10 +434,10 @@ say(f"""
 # $Ap_u\gamma > p_u\beta + \sigma^2$. ZF cancels the swings of the user's own gain, which the bound counts as a disturbance.
 
 # %%
-for gain_db in (-125, -118, -100):
+for gain_db in (-125, -118, -117, -100):
     lone = dmimo.Network([[gain_db]])
     channels = (prepare_channel(lone, paper.replace(grouping=rule)) for rule in ("nobody", "everybody"))
-    mr, zf = (sinr_terms(each, np.ones(1), np.ones((1, 1)), np.ones((1, 1))).sinr[0] for each in channels)
+    mr, zf = (sinr_terms(each, np.ones(1), np.eye(1), np.eye(1)).sinr[0] for each in channels)
     print(f"{gain_db} dB: MR {mr:.3f}, ZF {zf:.3f}")
 
 # %% [markdown]
@@ -475,7 +481,7 @@ for count in (8, 64, 512, 4096):
 # ```
 #
 # With many antennas, losing five matters little, and zero-forcing everybody does well. With few, each one counts, and an AP should be
-# choosy. None of these rules looks at whom the AP serves. A rule that does is in {doc}`better_solvers`.
+# choosy. None of these rules looks at whom the AP serves. A rule that does is in {doc}`the chapter on better solvers <better_solvers>`.
 
 # %%
 example = dmimo.draw_network(paper)
