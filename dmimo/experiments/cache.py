@@ -12,7 +12,7 @@ from platformdirs import user_cache_path
 
 from dmimo.errors import InputWarning, RunError
 from dmimo.experiments.keys import digest, sources_digest
-from dmimo.experiments.rows import Job, Row, is_failure
+from dmimo.experiments.rows import Job, Row, is_failure, model_fingerprint
 
 SCHEMA = 1
 _NO_ROOM = {errno.ENOSPC, errno.EFBIG, errno.EDQUOT}
@@ -27,7 +27,8 @@ class Cache:
     """The rows under ``shelf`` in the cache folder that today's sources computed."""
 
     def __init__(self, shelf: str = "rows") -> None:
-        self.folder = cache_folder() / shelf / sources_digest()
+        # The fingerprint counts too, since a notebook may still run a model whose file has been edited.
+        self.folder = cache_folder() / shelf / digest(sources_digest(), *map("{:.6g}".format, model_fingerprint()))
         self._warned: set[str] = set()
 
     def get(self, job: Job) -> Row | None:

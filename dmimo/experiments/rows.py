@@ -11,10 +11,11 @@ import numpy as np
 
 from dmimo.errors import RunError
 from dmimo.experiments.keys import digest, solver_file
-from dmimo.model.evaluation import TOLERANCE
+from dmimo.model.evaluation import TOLERANCE, evaluate
 from dmimo.model.network import Network
 from dmimo.model.propagation import draw_network
 from dmimo.model.solution import Relaxed, Solution, Status, StopReason
+from dmimo.optimize.association import share_rule
 from dmimo.optimize.solve import solve
 from dmimo.optimize.solvers import OwnSolver, is_own, load_own
 from dmimo.parameters import Parameters
@@ -123,6 +124,15 @@ def outcome(answer: Solution | Relaxed, parameters: Parameters) -> Row:
         broken = " ".join(violation.split()[0] for violation in answer.violations)  # "(15g) (15j)"
         row |= {"status": str(answer.status), "feasible": not broken, "violations": broken}
     return row
+
+
+def model_fingerprint() -> list[float]:
+    """How the model that is loaded scores one fixed decision under Table II."""
+    parameters = Parameters()
+    network = draw_network(parameters)
+    links = share_rule(network.gain, parameters.serving_share, parameters.max_users_per_ap)
+    scored = evaluate(network, parameters, eta=np.linspace(0.2, 1, network.users), association=links)
+    return [float(value) for name, value in outcome(scored, parameters).items() if name in OUTCOME]
 
 
 def _details(solution: Solution) -> Row:

@@ -10,7 +10,7 @@ from dmimo.experiments.workers import Finished, run_here, run_in_processes, run_
 from dmimo.optimize.solvers import is_own, load_built_in
 
 # Rough seconds for one solve with 100 APs and 40 users. They serve for announcements and nothing else.
-_SECONDS = {"algorithm1": 0.05, "reference": 3.0, "search": 0.3, "exact": 100.0}
+_SECONDS = {"algorithm1": 0.08, "reference": 3.0, "search": 0.03, "exact": 10.0}
 _WORKER_START_SECONDS = 2.0
 
 

@@ -7,13 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dmimo.experiments.keys import setting
-from dmimo.experiments.rows import OUTCOME, outcome
+from dmimo.experiments.rows import model_fingerprint
 from dmimo.experiments.store import MATCH, read_file, stored_folder, write_file
 from dmimo.experiments.study import Table
-from dmimo.model.evaluation import evaluate
-from dmimo.model.propagation import draw_network
-from dmimo.optimize.association import share_rule
-from dmimo.parameters import Parameters
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -25,10 +21,10 @@ def stored_table(table: Table) -> "DataFrame | None":
     stored, notes = read_file(path) if path.is_file() else (None, {})
     if stored is None or notes.get("kind") != "table":
         return None
-    old, (now, score) = notes["setting"], _fingerprint()
-    if setting(old["parameters"], old["scheme"], old["solver"], old["version"]) != now:
+    old = notes["setting"]
+    if setting(old["parameters"], old["scheme"], old["solver"], old["version"]) != _defaults():
         return None
-    if not np.allclose(notes["score"], score, rtol=MATCH, atol=0):
+    if not np.allclose(notes["score"], model_fingerprint(), rtol=MATCH, atol=0):
         return None
     frame = stored.to_pandas()
     frame.attrs = notes["attrs"]
@@ -39,17 +35,9 @@ def write_table(path: Path, frame: "DataFrame") -> None:
     """Store a table with its ``attrs``."""
     import pyarrow as pa
 
-    key, score = _fingerprint()
-    notes = {"kind": "table", "setting": json.loads(key), "score": score, "attrs": frame.attrs}
+    notes = {"kind": "table", "setting": json.loads(_defaults()), "score": model_fingerprint(), "attrs": frame.attrs}
     write_file(path, pa.Table.from_pandas(frame), notes)
 
 
-def _fingerprint() -> tuple[str, list[float]]:
-    """The default parameters, and how the model scores one fixed decision under them."""
-    parameters = Parameters()
-    network = draw_network(parameters)
-    links = share_rule(network.gain, parameters.serving_share, parameters.max_users_per_ap)
-    score = outcome(
-        evaluate(network, parameters, eta=np.linspace(0.2, 1, network.users), association=links), parameters
-    )
-    return setting(parameters.model_dump(), "joint", "algorithm1"), [float(score[name]) for name in OUTCOME]
+def _defaults() -> str:
+    return setting({}, "joint", "algorithm1")

@@ -53,7 +53,7 @@ def _until_a_worker_dies(
     try:
         while waiting or running:
             while waiting and len(running) < backlog:
-                future = pool.submit(_solve_packed, _packed(waiting[0][1]))
+                future = pool.submit(_solve_packed, _packed(waiting[0][1]), sources_digest())
                 running[future] = waiting.popleft()
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 row = future.result()
@@ -85,15 +85,21 @@ def _packed(job: Job) -> bytes:
     return b""
 
 
-def _solve_packed(packed: bytes, sources: str | None = None) -> Row | None:
-    """``None`` if the job holds a callable that cannot travel between processes, and must run where it was made."""
-    if sources not in (None, sources_digest()):
-        raise RunError("a Dask worker runs other dmimo code than this machine. Install the same version on both.")
+def _solve_packed(packed: bytes, sources: str) -> Row | None:
+    """``None`` if the job must run where it was made: its callable cannot travel, or the library was edited since."""
+    if sources != sources_digest():
+        return None
     try:
         job = pickle.loads(packed)
     except Exception:
         return None
     return solve_row(job)
+
+
+def _solve_remotely(packed: bytes, sources: str) -> Row | None:
+    if sources != sources_digest():
+        raise RunError("a Dask worker runs other dmimo code than this machine. Install the same version on both.")
+    return _solve_packed(packed, sources)
 
 
 def run_on_cluster(jobs: Iterable[tuple[int, Job]], scheduler: str) -> Finished:
@@ -113,7 +119,7 @@ def run_on_cluster(jobs: Iterable[tuple[int, Job]], scheduler: str) -> Finished:
         finished = as_completed(loop=client.loop)
         while waiting or running:
             while waiting and len(running) < _CLUSTER_BACKLOG and not finished.has_ready():
-                future = client.submit(_solve_packed, _packed(waiting[0][1]), sources_digest(), pure=False)
+                future = client.submit(_solve_remotely, _packed(waiting[0][1]), sources_digest(), pure=False)
                 running[future] = waiting.popleft()
                 finished.add(future)
             future = next(finished)
