@@ -1,7 +1,7 @@
 """Climb from a point: predict which plans gain, and let power control judge them."""
 
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import islice
 
 import numpy as np
 
@@ -9,46 +9,52 @@ from dmimo.optimize.search.landscape import Landscape, Point
 from dmimo.optimize.search.menus import apply_plan, make_menu
 from dmimo.optimize.search.plans import Menu, Rules, exchange_rate, grow_plans, promise
 
-SEEDS = 60
-DEPTH = 5
-HOPE = 0.1
+SEEDS = 20  # adds, drops and swaps, this many of each, from which short plans grow
+LISTED = 50  # of each, from which those plans take their later changes
+DEPTH = 5  # changes in a short plan
+URGENCY = 2.0  # while a plan is short of the sum target, it buys links at this multiple of the going price
+HOPE = 0.1  # bit/s/Hz, times the exchange rate, that a plan may be predicted to miss the target by
 MOST_STEPS = 300
-LIST = 3
-URGENCY = 2
+
+Plan = frozenset[tuple[int, int, int]]  # the owner, AP off and AP on of each change
 
 
 def climb(land: Landscape, point: Point, patience: int) -> Point:
-    """Move to better points until ``patience`` plans in a row have failed."""
-    failed: set[frozenset] = set()
+    """Move to the first plan's point that is better, until there is none. A plan that has failed is not tried again.
+
+    Args:
+        patience: how many short plans, the most promising ones, are tried at each point.
+    """
+    failed: set[Plan] = set()
     for _ in range(MOST_STEPS):
-        better = _step(land, point, patience, failed)
-        if better is None:
+        for plan in _plans(land, point, patience):
+            if plan in failed:
+                continue
+            links = apply_plan(land, point.links, plan)
+            if links.any(axis=1).all() and (trial := land.settle(links, point)).beats(point):
+                point = trial
+                break
+            failed.add(plan)
+        else:
             break
-        point = better
     return point
 
 
-def _step(land: Landscape, point: Point, patience: int, failed: set[frozenset]) -> Point | None:
-    """The first plan that leads to a better point. Those that do not are added to ``failed``, and never tried again."""
+def _plans(land: Landscape, point: Point, patience: int) -> Iterator[Plan]:
+    """The plans worth trying at a point, the boldest first."""
     menu, rules = make_menu(land, point)
     if not len(menu.gain) or _is_out_of_reach(land, point, menu):
-        return None
-    rate, users = exchange_rate(menu, rules), len(point.links)
-    best = np.argsort(-promise(menu, rules, rate), kind="stable")[: max(LIST * users, 2 * SEEDS)]
-    menu = Menu._make(column[best] for column in menu)
-    names = list(zip(menu.owner.tolist(), menu.off.tolist(), menu.on.tolist(), strict=True))
-    plans = [_batches(menu, rules, rate), _chains(menu, rules, rate, DEPTH, patience)]
-    if point.shortfall > 0:
-        plans.insert(1, _chains(menu, rules, rate, 1, patience // 2))
-    for plan in chain(*plans):
-        name = frozenset(names[change] for change in plan)
-        if name in failed:
-            continue
-        links = apply_plan(land, point.links, menu, plan)
-        if links.any(axis=1).all() and (trial := land.settle(links, point)).beats(point):
-            return trial
-        failed.add(name)
-    return None
+        return
+    rate = exchange_rate(menu, rules)
+    yield from _batches(menu, rules, rate)
+    if point.shortfall > 0:  # a single change is the safest way towards the targets
+        yield from islice(_ranked_plans(menu, rules, rate, np.arange(len(menu.gain)), 1), patience // 2)
+    if patience:
+        menu, seeds = _shortlist(menu, rules, rate)
+        ranked = _ranked_plans(menu, rules, rate, seeds, DEPTH)
+        if rules.surplus > 1 and (merged := _merge(ranked, len(rules.load) - 1)):
+            yield merged
+        yield from islice(ranked, patience)
 
 
 def _is_out_of_reach(land: Landscape, point: Point, menu: Menu) -> bool:
@@ -61,28 +67,47 @@ def _is_out_of_reach(land: Landscape, point: Point, menu: Menu) -> bool:
     return bool(offers.sum() < min(missing / 10, 0.005 * point.sum_se))
 
 
-def _batches(menu: Menu, rules: Rules, rate: float) -> Iterator[list[int]]:
+def _batches(menu: Menu, rules: Rules, rate: float) -> Iterator[Plan]:
     """All the changes that pay by themselves, at once; then the better half of them, and so on."""
-    plans, worths = grow_plans(menu, rules, URGENCY / rate, np.array([-1]), len(menu.gain), 0.0)
-    batch = plans[0][plans[0] >= 0].tolist() if worths[0] > 0 else []
+    plans, worths = grow_plans(menu, rules, URGENCY / rate, np.array([-1]), int(menu.owner.max()) + 1, 0.0)
+    batch = _changes(menu, plans[0][plans[0] >= 0]) if worths[0] > 0 else []
     while batch:
-        yield batch
+        yield frozenset(batch)
         batch = batch[: len(batch) // 2]
 
 
-def _chains(menu: Menu, rules: Rules, rate: float, depth: int, count: int) -> Iterator[list[int]]:
-    """Short plans that may begin with a loss: first all good ones that do not meet, then the ``count`` best singly."""
-    seeds = np.arange(min(SEEDS, len(menu.gain)) if depth > 1 else len(menu.gain))
+def _changes(menu: Menu, rows: np.ndarray) -> list[tuple[int, int, int]]:
+    return list(zip(menu.owner[rows].tolist(), menu.off[rows].tolist(), menu.on[rows].tolist(), strict=True))
+
+
+def _shortlist(menu: Menu, rules: Rules, rate: float) -> tuple[Menu, np.ndarray]:
+    """The most promising adds, drops and swaps, ranked apart so that no sort crowds out another, and the seeds."""
+    order, none = np.argsort(-promise(menu, rules, rate), kind="stable"), len(rules.load) - 1
+    sort = (menu.off == none)[order] + 2 * (menu.on == none)[order]
+    sorts = [order[sort == each] for each in range(3)]
+    share = 3 // sum(len(rows) > 0 for rows in sorts)
+    listed = [rows[: share * LISTED] for rows in sorts]
+    rows, rank = np.concatenate(listed), np.concatenate([np.arange(len(rows)) for rows in listed])
+    return Menu._make(column[rows] for column in menu), np.flatnonzero(rank < share * SEEDS)
+
+
+def _ranked_plans(menu: Menu, rules: Rules, rate: float, seeds: np.ndarray, depth: int) -> dict[Plan, float]:
+    """The best plans that grow from the seeds, with their predicted worth, best first."""
     plans, worths = grow_plans(menu, rules, URGENCY / rate, seeds, depth, HOPE * rate * (rules.surplus >= 0))
-    ranked: dict[frozenset[int], float] = {}
-    for row in np.argsort(-worths, kind="stable")[: np.isfinite(worths).sum()]:
-        ranked.setdefault(frozenset(plans[row].tolist()) - {-1}, worths[row])
-    merged: list[int] = []
-    taken: set[int] = set()
-    for plan in (sorted(plan) for plan, worth in ranked.items() if worth > 0):
-        touched = {*menu.off[plan].tolist(), *menu.on[plan].tolist(), *(~menu.owner[plan]).tolist()}
-        if taken.isdisjoint(touched - {len(rules.load) - 1}):
-            merged, taken = merged + plan, taken | touched
-    if merged:
-        yield merged
-    yield from map(sorted, islice(ranked, count))
+    best = np.argsort(-worths, kind="stable")[: min(np.isfinite(worths).sum(), 3 * SEEDS)]
+    changes, ranked = _changes(menu, plans[best].ravel()), {}
+    for place, length in enumerate((plans[best] >= 0).sum(axis=1).tolist()):
+        ranked[frozenset(changes[place * depth : place * depth + length])] = worths[best[place]]
+    return ranked
+
+
+def _merge(ranked: dict[Plan, float], none: int) -> Plan:
+    """The plans that gain and share no owner and no AP, as one."""
+    merged: Plan = frozenset()
+    owners: set[int] = set()
+    aps: set[int] = set()
+    for plan in (plan for plan, worth in ranked.items() if worth > 0):
+        its_owners, its_aps = {owner for owner, _, _ in plan}, {ap for change in plan for ap in change[1:]} - {none}
+        if owners.isdisjoint(its_owners) and aps.isdisjoint(its_aps):
+            merged, owners, aps = merged | plan, owners | its_owners, aps | its_aps
+    return merged

@@ -47,7 +47,7 @@ class Landscape:
         self.target, self.thrift = float(p.sum_se_target), 1.0
         self.trials = 0
 
-    def settle(self, links: Bools, start: Point | None = None, tolerance: float = 1e-2) -> Point:
+    def settle(self, links: Bools, start: Point | None = None, tolerance: float = 3e-3) -> Point:
         """Alternate the best weights and power control for ``links``, beginning with the powers of ``start``."""
         problem, users = self.problem, len(links)
         self.trials += 1

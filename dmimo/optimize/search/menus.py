@@ -1,5 +1,7 @@
 """The changes that a scheme allows at a point, with what each is predicted to gain and cost."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from dmimo.model.arrays import Bools, Floats, Ints
@@ -17,23 +19,23 @@ def make_menu(land: Landscape, point: Point) -> tuple[Menu, Rules]:
     problem, p = land.problem, land.problem.parameters
     load = point.links.sum(axis=0)
     link_cost = p.link_penalty if problem.scheme.objective == "sum-se" else point.watt_price * problem.prices.link_w
-    if problem.scheme.association == "fixed":
-        menu, load, capacity = _ap_menu(land, point, link_cost), np.minimum(load, 1), 1
-    else:
-        menu, capacity = _link_menu(land, point, load, link_cost), p.max_users_per_ap
     least, wake_cost = np.zeros(len(load) + 1, dtype=np.int64), np.zeros(len(load) + 1)
-    least[:-1], wake_cost[:-1] = problem.must_serve, point.watt_price * problem.prices.ap_w * ~problem.always_on
+    wake_cost[:-1] = point.watt_price * problem.prices.ap_w * ~problem.always_on
+    if problem.scheme.association == "fixed":  # an AP's users come and go as one
+        menu, load, least[:-1], capacity = _ap_menu(land, point, link_cost), np.minimum(load, 1), problem.always_on, 1
+    else:
+        menu, least[:-1], capacity = _link_menu(land, point, load, link_cost), problem.must_serve, p.max_users_per_ap
     return menu, Rules(np.append(load, 0), least, wake_cost, capacity, point.sum_se - land.target)
 
 
-def apply_plan(land: Landscape, links: Bools, menu: Menu, plan: list[int]) -> Bools:
-    """(T, M) the links after the changes of a plan."""
+def apply_plan(land: Landscape, links: Bools, plan: Iterable[tuple[int, int, int]]) -> Bools:
+    """(T, M) the links after the changes (owner, AP off, AP on) of a plan."""
     links, none = links.copy(), links.shape[1]
     is_fixed = land.problem.scheme.association == "fixed"
-    for change in plan:
-        for ap, is_on in (menu.off[change], False), (menu.on[change], True):
+    for owner, off, on in plan:
+        for ap, is_on in (off, False), (on, True):
             if ap != none:
-                links[land.problem.allowed[ap] if is_fixed else menu.owner[change], ap] = is_on
+                links[land.problem.allowed[ap] if is_fixed else owner, ap] = is_on
     return links
 
 
@@ -55,8 +57,7 @@ def _valued_changes(
 def _link_menu(land: Landscape, point: Point, load: Ints, link_cost: float) -> Menu:
     problem = land.problem
     has_room = (load > 0) & (load < problem.parameters.max_users_per_ap)
-    kind = np.empty(point.links.shape, dtype=np.int64)
-    kind[:] = has_room
+    kind = np.ascontiguousarray(np.where(problem.allowed.T, has_room, -1), dtype=np.int64)
     keep = 8 * KEEP if problem.scheme.always_on else KEEP  # an AP that must serve somebody needs offers from afar
     user, off, on, gain = _valued_changes(land, point, kind, keep, SWAPPED)
     return Menu(user, off, on, gain, link_cost * ((off == len(load)) * 1.0 - (on == len(load))))

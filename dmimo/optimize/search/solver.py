@@ -1,4 +1,10 @@
-"""The solver ``search``: local search over binary associations, each judged after power control."""
+"""The solver ``search``: local search over binary associations, each judged after power control.
+
+:mod:`.links` lists changes to one user's links and :mod:`.power` values them at the prices of power control.
+:mod:`.plans` puts them together, and :mod:`.descent` keeps the plans that prove better. :mod:`.plus` adds pilots and
+zero-forcing groups. This module runs the stages. Effort is limited by counts, never by time, so a network always gets
+the same answer.
+"""
 
 import numpy as np
 from numpy.random import RandomState
@@ -14,13 +20,15 @@ from dmimo.optimize.search.landscape import SLACK, Landscape, Point
 from dmimo.optimize.search.plus import rechoose
 from dmimo.parameters import Parameters
 
-PATIENCE = 12
+PATIENCE = 12  # short plans tried at each point
+HEATS = (0.4, 0.32, 0.24, 0.16, 0.08, 0.0)  # nats; one for each round of joint-plus
 
 
-ROUNDS=6
-HEAT=0.4
 def solve(problem: Problem) -> Answer:
-    """The best point that the search finds; if none meets the targets, the one that comes closest."""
+    """The best point that the search finds; if none meets the targets, the one that comes closest.
+
+    ``iterations`` counts the associations that power control judged.
+    """
     land = Landscape(problem)
     point = _search(land, land.settle(_first_links(problem)))
     if problem.scheme.chooses_pilots:
@@ -39,9 +47,10 @@ def solve(problem: Problem) -> Answer:
 
 def warm_up() -> None:
     """Compile the kernels, or load them from Numba's cache."""
-    parameters = Parameters(aps=4, users=3, pilot_length=2, sum_se_target=0)
+    parameters = Parameters(aps=4, users=2, pilot_length=1, sum_se_target=0, user_se_target=0)
     with announce_compilation("search"):
-        solve(make_problem(draw_network(parameters), parameters, scheme="joint-plus"))
+        land = Landscape(make_problem(draw_network(parameters), parameters))
+        rechoose(land, _search(land, land.settle(_first_links(land.problem))), 0.0, RandomState(0))
 
 
 def _first_links(problem: Problem) -> Bools:
@@ -60,40 +69,22 @@ def _search(land: Landscape, point: Point) -> Point:
     land.target, land.thrift = 0.0, 1.0
     point = climb(land, land.settle(point.links, point), 0)
     land.target = float(land.problem.parameters.sum_se_target)
-    land.thrift = float(point.sum_se >= land.target)
-    return _polish(land, climb(land, land.settle(point.links, point), PATIENCE))
+    is_slack = point.sum_se >= land.target
+    point = _climb_at(land, point, thrift=float(is_slack))
+    # Where transmission is a large part of the bill, links may be a cheaper way to the target than power is.
+    transmit_se = point.watt_price * land.problem.prices.transmit_w * point.market[0].sum()
+    if not is_slack and point.shortfall == 0 and transmit_se > 0.04 * point.sum_se:
+        for thrift in (0.06, 0.12, 0.25, 0.5, 1.0):
+            trial = _climb_at(land, point, thrift)
+            point = trial if trial.beats(point) else point
+    return point
 
 
-def _choose_pilots(land: Landscape, point: Point) -> tuple[Landscape, Point]:
-    """Alternate new pilots and groups with a search under them, and keep the best."""
-    rng, best, trials = RandomState(0), (land, point), land.trials
-    for heat in np.linspace(HEAT, 0, ROUNDS):
-        land = Landscape(rechoose(land, point, heat, rng))
-        point = _search(land, point)
-        trials += land.trials
-        best = (land, point) if point.beats(best[1]) else best
-        if BACK: land, point = best
-    best[0].trials = trials
-    return best
-BACK=0
-
-def _compromise(land: Landscape, point: Point) -> Point:
-    """If the floors may be what stands in the way of the sum target, let them give way, by the paper's penalty (28)."""
-    p, tries = land.problem.parameters, [point]
-    for weight in (30.0, p.user_penalty / p.sum_penalty):
-        missing = land.target - point.sum_se
-        if missing <= SLACK or (missing > 0.02 * land.target and point.sinr.min() >= land.floor.sinr):
-            break
-        land.floor = land.floor._replace(weight=weight)
-        point = _search(land, point)
-        tries.append(point)
-    return min(tries, key=lambda each: land.problem.penalty(land.se_per_nat * np.log1p(each.sinr)))
-
-
-def _polish(land: Landscape, point: Point) -> Point:
-    """Charge as much for transmitted watts as the sum target allows, found by bisection."""
-    low, high = land.thrift, 1.0
-    land.thrift = 1.0
+def _climb_at(land: Landscape, point: Point, thrift: float) -> Point:
+    """Climb at one thrift. Then raise it, by bisection, as far as the sum target allows."""
+    land.thrift = thrift
+    point = climb(land, land.settle(point.links, point), PATIENCE)
+    low, high, land.thrift = thrift, 1.0, 1.0
     for _ in range(6 if point.shortfall == 0 else 0):
         trial = land.settle(point.links, point, 1e-3)
         low, high = (land.thrift, high) if trial.shortfall == 0 else (low, land.thrift)
@@ -102,3 +93,28 @@ def _polish(land: Landscape, point: Point) -> Point:
             break
         land.thrift = (low + high) / 2
     return point
+
+
+def _choose_pilots(land: Landscape, point: Point) -> tuple[Landscape, Point]:
+    """Alternate new pilots and groups with a search under them, and keep the best, the start included."""
+    rng, best, trials = RandomState(0), (land, point), land.trials
+    for heat in HEATS:
+        land = Landscape(rechoose(land, point, heat, rng))
+        point = _search(land, point)
+        trials += land.trials
+        best = (land, point) if point.beats(best[1]) else best
+    best[0].trials = trials
+    return best
+
+
+def _compromise(land: Landscape, point: Point) -> Point:
+    """If the floors may be what bars the sum target, let them give way by steps. The penalty (28) picks the answer."""
+    p, tries = land.problem.parameters, [point]
+    for weight in (30.0, 8.0, p.user_penalty / p.sum_penalty):
+        missing, has_claims = land.target - point.sum_se, point.market[2].any()
+        if missing <= SLACK or (missing > 0.02 * land.target and not has_claims):
+            break
+        land.floor = land.floor._replace(weight=weight)
+        point = _climb_at(land, point, thrift=0.0)
+        tries.append(point)
+    return min(tries, key=lambda each: land.problem.penalty(land.se_per_nat * np.log1p(each.sinr)))
