@@ -34,7 +34,7 @@ def sinr_if_toggled(channel: Channel, eta: Floats, association: Bools) -> Floats
     return np.maximum(eta * ((precision * own * residual).sum(axis=1) + change.T), 0)
 
 
-def best_move(problem: Problem, eta: Floats, association: Bools, se: Floats) -> tuple[Bools, float]:
+def best_addition(problem: Problem, eta: Floats, association: Bools, se: Floats) -> tuple[Bools, float]:
     """The association one move on, and by how much that cuts the penalty (28).
 
     The move is the one that cuts most for each watt: a new link, in place of another if the AP is full; under
@@ -47,6 +47,35 @@ def best_move(problem: Problem, eta: Floats, association: Bools, se: Floats) -> 
     floor_relief = np.minimum(se + se_change, floor) - np.minimum(se, floor)
     choose = _switch_on_ap if kind == "fixed" else _add_link
     return choose(problem, association, se, se_change, floor_relief)
+
+
+def best_removal(problem: Problem, eta: Floats, association: Bools, se: Floats) -> Bools | None:
+    """The association less the link that pays least, if one does not pay for itself and no constraint needs it.
+
+    Under a fixed association a whole AP goes.
+    """
+    p, prices = problem.parameters, problem.prices
+    se_after = spectral_efficiency(sinr_if_toggled(problem.channel, eta, association), p)
+    can_go = association & (association.sum(axis=0) > 1) & (se_after >= aim(p.user_se_target))
+    se_lost, load = association * (se - se_after), association.sum(axis=1, keepdims=True)
+    links_gone = np.ones_like(load)
+    if problem.scheme.association == "fixed":
+        can_go = association & (can_go == association).all(axis=1, keepdims=True)
+        se_lost, links_gone = se_lost.sum(axis=1, keepdims=True), load
+    empties = links_gone == load
+    can_go &= (se.sum() - se_lost >= aim(p.sum_se_target)) & ~(empties & problem.must_serve[:, None])
+    if problem.scheme.objective == "sum-se":
+        gain = p.link_penalty * links_gone - se_lost
+    else:
+        saved_w = prices.link_w * links_gone + prices.ap_w * (empties & ~problem.always_on[:, None])
+        gain = saved_w / problem.power_w(eta, association, problem.active(association)) - se_lost / se.sum()
+    gain = can_go * gain
+    if gain.max() <= 0:
+        return None
+    ap, user = np.unravel_index(gain.argmax(), gain.shape)
+    moved = association.copy()
+    moved[ap, slice(None) if problem.scheme.association == "fixed" else user] = False
+    return moved
 
 
 def _switch_on_ap(

@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from dmimo.model.arrays import Bools, Floats
 from dmimo.model.lsfd import serving_weights
-from dmimo.optimize.algorithm1.moves import best_move
+from dmimo.optimize.algorithm1.moves import best_addition, best_removal, sinr_if_toggled
 from dmimo.optimize.algorithm1.point import SILENT_SUM_SE, Point, Steps
 from dmimo.optimize.association import serve_from_idle_aps, within_capacity
 from dmimo.optimize.problem import Answer, Problem
@@ -21,22 +23,39 @@ def threshold(problem: Problem, eta: Floats, association: Floats) -> Answer:
 
 
 def repair(problem: Problem, steps: Steps, eta: Floats, association: Floats, *, in_reach: bool = True) -> Answer:
-    """Round, redo the power control, and then make one move at a time until (15) holds or no move helps.
+    """Round and redo the power control. Then add links until (15) holds, and drop those that this made needless.
 
     Args:
         in_reach: whether the relaxed answer met the targets. If it did not, repair gives up sooner.
     """
-    least_progress = LEAST_PROGRESS_IN_REACH if in_reach else LEAST_PROGRESS_OUT_OF_REACH
     point = control_power(problem, steps, eta, round_within_rules(problem, association))
-    while (penalty := problem.penalty(point.se)) > 0 and problem.has_free_links:
-        moved, relief = best_move(problem, point.eta, point.association > 0, point.se)
+    if problem.has_free_links:
+        point = _add_links(point, steps, LEAST_PROGRESS_IN_REACH if in_reach else LEAST_PROGRESS_OUT_OF_REACH)
+        point = _drop_links(point, steps)
+    return Answer(eta=point.eta, association=point.association > 0)
+
+
+def _add_links(point: Point, steps: Steps, least_progress: float) -> Point:
+    problem = point.problem
+    while (penalty := problem.penalty(point.se)) > 0:
+        moved, relief = best_addition(problem, point.eta, point.association > 0, point.se)
         if relief <= least_progress * penalty:
             break
         after = control_power(problem, steps, point.eta, moved)
         if problem.penalty(after.se) >= penalty:
             break
         point = after
-    return Answer(eta=point.eta, association=point.association > 0)
+    return point
+
+
+def _drop_links(point: Point, steps: Steps) -> Point:
+    problem = point.problem
+    while problem.penalty(point.se) == 0 and point.se.sum() >= SILENT_SUM_SE:
+        moved = best_removal(problem, point.eta, point.association > 0, point.se)
+        if moved is None or (after := control_power(problem, steps, point.eta, moved)).objective <= point.objective:
+            break
+        point = after
+    return point
 
 
 def round_within_rules(problem: Problem, association: Floats) -> Bools:
@@ -45,15 +64,21 @@ def round_within_rules(problem: Problem, association: Floats) -> Bools:
     preference = association + 1e-6 * snr / snr.max()
     links = association >= THRESHOLD
     if problem.scheme.association == "fixed":
-        awake = links.any(axis=1) | problem.always_on
-        for user_may_use in problem.allowed.T:
-            if not (awake & user_may_use).any():
-                awake[(user_may_use * (1 + preference.max(axis=1))).argmax()] = True
-        return problem.allowed & awake[:, None]
+        return _wake_for_unserved(problem, links.any(axis=1) | problem.always_on)
     if problem.scheme.association == "single":
         links = links & (links.cumsum(axis=0) == 1)  # two halves tie
     links = within_capacity(links, preference, problem.parameters.max_users_per_ap)
     return serve_from_idle_aps(links, preference, problem.must_serve)
+
+
+def _wake_for_unserved(problem: Problem, awake: Bools) -> Bools:
+    """A fixed association that serves everybody: wake APs in turn, by the SE that they bring the unserved per watt."""
+    allowed, prices = problem.allowed, problem.prices
+    se_alone = allowed * (1e-9 + np.log1p(sinr_if_toggled(problem.channel, np.ones(allowed.shape[1]), allowed & False)))
+    cost_w = prices.ap_w + prices.link_w * allowed.sum(axis=1) + 1e-9
+    while (unserved := ~allowed[awake].any(axis=0)).any():
+        awake[np.argmax(se_alone @ unserved / cost_w)] = True
+    return allowed & awake[:, None]
 
 
 def control_power(problem: Problem, steps: Steps, eta: Floats, association: Bools) -> Point:
