@@ -9,6 +9,7 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
+from dmimo.files.inputs import read_text
 from dmimo.parameters import Parameters
 from dmimo.publish.download import clean_notebook, read_citations
 from dmimo.publish.execute import run_notebooks
@@ -50,7 +51,7 @@ def build_site(
         ran = run_notebooks(notebooks, {**settings, "vary": dict(vary)} if vary else settings)
         pages: dict[str, Page] = {name: tidy(notebook, note) for name, notebook in ran.items()}
         for name, path in sources.items():
-            text = path.read_text(encoding="utf-8-sig") if path.suffix == ".md" else ""
+            text = read_text(path) if path.suffix == ".md" else ""
             if text and (name in chosen or any(mark in text for mark in _ALWAYS_FRESH)):
                 pages[name] = with_note(text, note)
         pages = {name: page for name in names if (page := pages.get(name) or _read(out / KEPT_PAGES, name))}

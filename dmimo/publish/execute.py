@@ -20,6 +20,7 @@ from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 
 from dmimo.errors import RunError
+from dmimo.files.inputs import read_text
 
 KERNELSPEC = {"display_name": "Python 3", "language": "python", "name": "python3"}
 KERNEL_COMMAND = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
@@ -53,7 +54,7 @@ def run_notebooks(files: Mapping[str, Path], injected: Mapping[str, Any]) -> dic
 
 
 def _run(path: Path, injected: Mapping[str, Any], manager: type) -> NotebookNode:
-    notebook = jupytext.reads(path.read_text(encoding="utf-8-sig"), fmt="py:percent")
+    notebook = jupytext.reads(read_text(path), fmt="py:percent")
     notebook.metadata = {"kernelspec": KERNELSPEC}
     started = time.perf_counter()
     notebook = papermill.execute_notebook(
@@ -78,6 +79,9 @@ def _kernel_manager(sockets: Path, cores: int) -> Any:
     """A kernel manager that ignores registered kernels, and gives each kernel's sweeps a share of the cores."""
     environment = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "PYTHONUTF8"), "1")
     environment |= {"LOKY_MAX_CPU_COUNT": str(cores), "MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    # A kernel runs in another folder, where a relative path would mean something else.
+    folders = (name for name in ("DMIMO_CACHE", "DMIMO_STORED") if os.environ.get(name))
+    environment |= {name: str(Path(os.environ[name]).expanduser().resolve()) for name in folders}
     started: list[Any] = []
 
     class OwnKernel(AsyncKernelManager):

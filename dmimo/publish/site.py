@@ -1,6 +1,7 @@
 """The folder that holds a built site. It lists the files that builds put there, and no other file is ever touched."""
 
 import json
+import os
 import shutil
 from contextlib import suppress
 from pathlib import Path
@@ -19,6 +20,8 @@ def check_destination(out: Path) -> None:
     nearest = next(path for path in (out, *out.absolute().parents) if path.exists())
     if not nearest.is_dir():
         raise InputError(f"--out must be a folder, but {nearest} is a file.")
+    if not os.access(nearest, os.W_OK):
+        raise InputError(f"the site cannot be written in {nearest}, which is read-only. Give --out another folder.")
     if out.is_dir() and not _own_files(out) and any(not path.name.startswith(".") for path in out.iterdir()):
         raise InputError(f"{out} holds files that dmimo did not make. Give --out a new or empty folder.")
 
