@@ -1,0 +1,298 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # How does your algorithm compare, on your network?
+# The paper scatters access points (APs) and users evenly over a square. Your network is probably not like that, and you
+# have an algorithm of your own. How do you compare it fairly with the paper's schemes, and how sure is the result?
+#
+# ```{admonition} What you will learn
+# :class: tip
+# - How to bring in a network of your own, and what the model still assumes about it.
+# - How to write a solver, and have it judged as ours are.
+# - How to tell a real gap from luck.
+# - How to make a figure for an IEEE column.
+# ```
+#
+# This chapter uses Python. {doc}`/book/manual/your_algorithm` takes the same steps on the command line.
+
+# %% tags=["parameters", "hide-input"]
+aps = 100
+users = 40
+sum_se_target = 100
+
+# %% tags=["hide-input"]
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from IPython.display import Image
+
+import dmimo
+from dmimo.experiments.comparison import compare
+from dmimo.plots.column import column_figure, save_column
+from dmimo.plots.network import plot_network
+from dmimo.publish.page import chapter_axes, chapter_parameters, escape, offer_csv, say, show_table
+
+parameters = chapter_parameters(globals())
+parameters = parameters.replace(drops=parameters.drops or 10)
+folder = tempfile.TemporaryDirectory()
+
+# %% [markdown]
+# ## A network that is not uniform
+# Picture a small town. The APs stand on lamp posts along two streets that cross. Half of the users crowd a market
+# square near the crossing, and the others are anywhere in town. The edges do not wrap around.
+#
+# One random placement is a *drop*. The function below makes drop number `parameters.drop`. It seeds its generator
+# from that number, so every algorithm meets the same town.
+
+
+# %%
+def town(parameters):
+    rng = np.random.RandomState([parameters.seed, parameters.drop])
+    ap_xy = rng.uniform(-1, 1, (parameters.aps, 2)) * [1, 0.04]  # a street
+    ap_xy[1::2] = ap_xy[1::2, ::-1].copy()  # half go to the other street
+    user_xy = rng.uniform(-1, 1, (parameters.users, 2))
+    user_xy[::2] = rng.normal(0.2, 0.1, user_xy[::2].shape)  # the market
+    half_m = parameters.side_m / 2
+    positions = half_m * ap_xy, half_m * user_xy
+    return dmimo.network_from_positions(*positions, parameters)
+
+
+# %% [markdown]
+# A crowd interferes with itself, and a user far from both streets is hard to hear. So we ask this town for half of the
+# usual sum spectral efficiency (SE), and let the paper's Algorithm 1 choose powers, links and active APs.
+
+# %% mystnb={"image": {"alt": "A map of the town. APs line two crossing streets. Lines join each user to the APs that serve it, and the other APs sleep."}}
+network = town(parameters)
+modest = parameters.replace(sum_se_target=parameters.sum_se_target / 2)
+ours = dmimo.solve(network, modest)
+figure = plot_network(network, ours)
+
+# %% tags=["hide-input"]
+say(
+    f"Algorithm 1 keeps {ours.active.sum()} of {network.aps} APs on, with {ours.association.sum()} links. "
+    f"The sum SE is {ours.sum_se:.1f} bit/s/Hz for a target of {modest.sum_se_target:g}, "
+    f"{'and every target is met' if ours.meets_targets else 'and a target is missed'}. "
+    f"The energy efficiency (EE) is {ours.ee_mbit_per_joule:.2f} Mbit/J."
+)
+
+# %% [markdown]
+# The positions only served to compute gains. Gains from a ray tracer or from MATLAB come in as a file. Here we write
+# one and read it back. {doc}`/book/manual/network_files` lists the formats, units and layouts.
+
+# %%
+file = Path(folder.name, "town.mat")
+dmimo.save_network(network, file)
+loaded = dmimo.load_network(file, parameters)
+print(loaded, "- same gains:", np.allclose(loaded.gain_db, network.gain_db))
+
+# %% [markdown]
+# ### What still holds for imported gains
+# A file gives one number for each AP $m$ and user $t$: the average gain $\beta_{mt}$. It replaces our geometry, path
+# loss and shadowing. The rest of the paper's model stays, whatever made the gains.
+#
+# - **Fading is uncorrelated Rayleigh.** A ray tracer's line of sight and angles are not used. Where they matter, the
+#   SE here describes a channel with your gains, and not your channel.
+# - **The pre-log holds a ½.** The SE is $w \log_2(1 + \mathrm{SINR})$, where SINR is the signal to interference and
+#   noise ratio. With $L_p$ pilot symbols in a block of $L_c$, the paper takes $w = \frac12 (1 - L_p / L_c)$, which
+#   leaves half of the data symbols to the downlink. If your own work has no ½, set `uplink_share=1`, or your SEs will
+#   be twice ours.
+# - **Noise, antennas and the power model are parameters.** They do not come from the file. Pilots and zero-forcing
+#   groups follow our rules, unless the file gives them.
+#
+# ## An algorithm of your own
+# A solver is a function of a network and the parameters. It returns the power coefficients $\eta_t$, each between 0
+# and 1, and the association: a matrix with a 1 where AP $m$ serves user $t$. An AP with no user sleeps.
+#
+# This one is naive on purpose. Everybody sends at full power. In each round, every user takes one more AP, the strongest
+# that has room. It stops when the targets are met, or after four rounds.
+
+
+# %%
+def greedy(network, parameters):
+    gain_db, room = network.gain_db, parameters.max_users_per_ap
+    eta, links = np.ones(network.users), np.zeros(gain_db.shape, bool)
+    for _ in range(4):
+        for user in range(network.users):
+            free = ~links[:, user] & (links.sum(axis=1) < room)
+            best = np.where(free, gain_db[:, user], -np.inf).argmax()
+            links[best, user] |= free[best]
+        now = dmimo.evaluate(network, parameters, eta=eta, association=links)
+        if now.meets_targets:
+            break
+    return eta, links
+
+
+# %% [markdown]
+# The solver reports no EE of its own. One evaluator scores every answer, and names each constraint of
+# {doc}`problem (15) <problem>` that it breaks.
+
+# %%
+mine = dmimo.solve(network, modest, solver=greedy)
+print(f"{mine.status}: {mine.ee_mbit_per_joule:.2f} Mbit/J")
+print(*mine.violations, sep="\n")
+
+# %% [markdown]
+# ## Many drops
+# One drop proves little. A *sweep* solves every drop at every point of a grid, and returns one row for each solve. We
+# vary the sum SE target, and run `greedy` beside two of the paper's {doc}`schemes <schemes>`.
+
+# %% tags=["hide-input"]
+shares = np.array([0.2, 0.4, 0.6, 0.8])
+targets = chapter_axes(globals()).get("sum_se_target", parameters.sum_se_target * shares)
+quietly = {"networks": town, "jobs": 1, "progress": False}
+
+# %%
+rows = dmimo.sweep(
+    parameters,
+    vary={"sum_se_target": targets},
+    schemes=["joint", "small-cell"],
+    solvers=["algorithm1", greedy],
+    **quietly,  # the town's networks, one process, no progress bar
+)
+examples = rows.drop_duplicates(["scheme", "solver"])
+show_table(examples[["scheme", "solver", "drop", "status", "ee_scored"]])
+
+# %% [markdown]
+# The column `ee_scored` follows the paper's rule: a drop scores zero if it misses the sum target, or if too many users
+# miss theirs. Had `greedy` raised an error, its row would say `solver_failed` and hold no number.
+#
+# `compare` averages the rows, and `column_figure` draws them 3.5 inches wide. Together they are `dmimo plot`.
+
+# %% mystnb={"image": {"alt": "Mean energy efficiency against the sum SE target for the joint scheme, Small-Cell and the greedy solver, with error bars. A strip below shows the share of feasible drops.", "width": "480px"}}
+summary = compare(rows)
+picture = Path(folder.name, "town.png")  # or town.pdf, for your paper
+save_column(column_figure(summary, labels={"greedy": "Greedy"}), picture)
+Image(picture, width=480)
+
+# %% tags=["hide-input"]
+say(
+    f"Drops for each point: {parameters.drops}. "
+    + ("Bars are 95% intervals. " if parameters.drops > 1 else "One drop gives no interval. ")
+    + "The strip shows the share of drops that score above zero, so that a fall in EE can be told from a rise in zeros. "
+    + escape(" ".join(rows.attrs["notes"]))
+)
+if (summary.loc[summary["method"] == "small-cell", "difference"] > 1e-6).any():
+    say(
+        "Small-Cell is a restriction of the joint problem, yet its mean is higher at some target here. "
+        "Algorithm 1 finds a local optimum, so the freer problem can end lower. "
+        "For another baseline, try the solver `search`: see {doc}`better_solvers`."
+    )
+offer_csv(summary, "town.csv")
+
+# %% [markdown]
+# ## Is the gap real?
+# Two error bars can overlap although one method wins on every drop. Part of their length comes from the drops
+# themselves: a lucky town lifts both methods.
+#
+# Let $x_k$ and $y_k$ be the two scores on drop $k$ of $n$. Take their difference $d_k = x_k - y_k$ first, and average
+# afterwards. The luck that they share cancels:
+#
+# $$
+# \operatorname{var}(d) = \operatorname{var}(x) + \operatorname{var}(y) - 2 \operatorname{cov}(x, y).
+# $$
+#
+# With the mean $\bar d$ and the sample standard deviation $s_d$ of the differences, the 95% *paired interval* is
+#
+# $$
+# \bar d \pm t_{n-1} \frac{s_d}{\sqrt n},
+# $$
+#
+# where $t_{n-1}$ is the 97.5% point of Student's distribution with $n - 1$ degrees of freedom. If the interval leaves
+# out zero, luck is an unlikely cause of the gap. The table gives `greedy` less the joint scheme, in Mbit/J.
+
+# %% tags=["hide-input"]
+gaps = summary[summary["method"] == "greedy"]
+headings = {"sum_se_target": "Target", "difference": "Gap", "difference_low": "From", "difference_high": "To"}
+show_table(
+    gaps[list(headings)].rename(columns=headings), formats={"Target": "g", "Gap": ".2f", "From": ".2f", "To": ".2f"}
+)
+behind, ahead = (gaps["difference_high"] < 0).sum(), (gaps["difference_low"] > 0).sum()
+say(
+    f"Of {len(gaps)} targets, `greedy` is clearly behind at {behind} and clearly ahead at {ahead}."
+    + (" At the rest, these drops cannot tell the two apart." if behind + ahead < len(gaps) else "")
+)
+
+# %% [markdown]
+# Student's interval assumes a roughly normal mean. Where a few drops score zero and the rest do not, that takes many
+# drops. For a paper, use 100 or more: set `drops`.
+#
+# **Take-away.** A fair comparison has one evaluator and the same drops for every method. Report the paired interval
+# and the share of feasible drops beside the means, and say that the fading model is still the paper's.
+#
+# ## Exercises
+# ```{exercise}
+# :label: own-pairing
+# Two methods have the same variance $\sigma^2$ over drops, and their scores have the correlation $\rho$. Derive how
+# many more drops are needed for the same interval if each method is run on drops of its own. Then estimate $\rho$ for
+# `greedy` and the joint scheme at the lowest target.
+# ```
+# ```{solution-start} own-pairing
+# :class: dropdown
+# ```
+# On the same drops, $\operatorname{var}(d) = 2\sigma^2 (1 - \rho)$. On separate drops the covariance is zero, and
+# $\operatorname{var}(d) = 2\sigma^2$. The interval's width goes as $\sqrt{\operatorname{var}(d) / n}$, so separate
+# drops need $1 / (1 - \rho)$ times as many.
+
+# %%
+lowest = rows["sum_se_target"] == rows["sum_se_target"].min()
+first = rows[lowest & (rows["scheme"] == "joint")]
+scores = first.pivot(index="drop", columns="solver", values="ee_scored")
+rho = scores.corr().iloc[0, 1]
+if len(scores) > 2 and rho < 1 - 1e-9:
+    print(f"Correlation {rho:.2f}: {1 / (1 - rho):.1f} times as many drops.")
+else:
+    print("These drops are too few, or too alike, to tell.")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+# ```{exercise}
+# :label: own-prelog
+# Keep the decisions of `greedy` and double the pre-log, as leaving out the ½ does. Predict what happens to the sum SE
+# and to the EE. Does the EE double exactly?
+# ```
+# ```{solution-start} own-prelog
+# :class: dropdown
+# ```
+# The SINR does not depend on $w$, so the sum SE doubles. The EE falls short of doubling by a little, because decoding
+# costs power in proportion to the rate.
+
+# %%
+decisions = {"eta": mine.eta, "association": mine.association}
+half = dmimo.evaluate(network, modest.replace(uplink_share=0.5), **decisions)
+whole = dmimo.evaluate(network, modest.replace(uplink_share=1), **decisions)
+print(f"Sum SE: × {whole.sum_se / half.sum_se:.3f}")
+print(f"EE: × {whole.ee_mbit_per_joule / half.ee_mbit_per_joule:.3f}")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+# ```{exercise}
+# :label: own-improve
+# `greedy` adds a link for every user at once, and never lowers a power. Improve it. How much of the gap to the joint
+# scheme can you close?
+# ```
+# ```{solution-start} own-improve
+# :class: dropdown
+# ```
+# There is no single answer. One start is `repair=True`, which mends an answer as Algorithm 1's is mended after
+# rounding. The table shows the mean scored EE in Mbit/J. In a paper, say that you used the repair.
+
+# %%
+options = {"vary": {"sum_se_target": targets}, **quietly}
+repaired = dmimo.sweep(parameters, solvers=greedy, repair=True, **options)
+means = summary.pivot(index="sum_se_target", columns="method", values="mean")
+means["repaired"] = repaired.groupby("sum_se_target")["ee_scored"].mean()
+shown = means[["greedy", "repaired", "joint"]]
+show_table(shown.rename_axis(index="Target", columns=None), formats=".3g")
+
+# %% [markdown]
+# ```{solution-end}
+# ```

@@ -1,0 +1,190 @@
+import errno
+import random
+import threading
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import dmimo
+from dmimo import InputError, InputWarning, Parameters, RunError
+
+SMALL = Parameters(aps=10, users=4, sum_se_target=4, drops=3)
+CALLS = []
+
+
+@pytest.fixture(autouse=True)
+def cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("DMIMO_CACHE", str(tmp_path / "cache"))
+    CALLS.clear()
+    return tmp_path / "cache"
+
+
+def sweep(parameters=SMALL, **options):
+    return dmimo.sweep(parameters, **{"jobs": 1, "progress": False, **options})
+
+
+def strongest(network, parameters):
+    CALLS.append(parameters.drop)
+    return np.ones(network.users), network.gain_db == network.gain_db.max(axis=0)
+
+
+def test_rows_are_what_solve_gives_on_the_same_drops():
+    table = sweep(vary={"users": ["3", 5.0]}, schemes=["joint", "small-cell"], solvers=["algorithm1", strongest])
+    pairs = [["joint", "algorithm1"], ["joint", "strongest"], ["small-cell", "algorithm1"]]
+    assert table[["scheme", "solver"]].drop_duplicates().values.tolist() == pairs and len(table) == 18
+    for row in table.itertuples():
+        parameters = SMALL.replace(users=row.users, drop=row.drop)
+        solver = strongest if row.solver == "strongest" else None
+        solution = dmimo.solve(dmimo.draw_network(parameters), parameters, scheme=row.scheme, solver=solver)
+        assert (row.ee_mbit_per_joule, row.status) == (pytest.approx(solution.ee_mbit_per_joule), solution.status)
+        assert np.isnan(row.relaxed_sum_se) == (solver is strongest)
+
+
+def test_networks_come_as_one_a_stack_or_a_function():
+    def draw(parameters):
+        return dmimo.draw_network(parameters.replace(aps=10, users=4, seed=9))
+
+    stack = [draw(SMALL.replace(drop=drop)) for drop in range(3)]
+    expected = sweep(SMALL.replace(seed=9))["sum_se"].tolist()
+    assert expected != sweep()["sum_se"].tolist()
+    unsized = Parameters(sum_se_target=4)
+    assert sweep(unsized, networks=stack)["sum_se"].tolist() == expected
+    assert sweep(unsized, networks=stack[::-1])["sum_se"].tolist() == expected[::-1]  # the cache goes by content
+    assert sweep(networks=draw)["sum_se"].tolist() == expected
+    one = sweep(networks=stack[1])
+    assert one["sum_se"].tolist() == expected[1:2] and "only 1 network" in one.attrs["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("answer", "cause"),
+    [(lambda: 1 / 0, "ZeroDivisionError"), (lambda: None, "must return"), (lambda: ([2] * 4, 0), "eta")],
+)
+def test_a_failure_is_a_row_without_figures_and_the_sweep_goes_on(answer, cause):
+    table = sweep(solvers=lambda network, p: answer() if p.drop == 1 else strongest(network, p))
+    assert (table["status"] == "solver_failed").tolist() == [False, True, False]
+    assert table.loc[1, ["ee_scored", "ee_mbit_per_joule", "feasible"]].isna().all() and cause in table["error"][1]
+    assert "failed in 1 of 3" in table.attrs["notes"][0]
+
+
+def test_links_that_break_a_rule_are_named():
+    table = sweep(SMALL.replace(max_users_per_ap=2), solvers=lambda n, p: (np.ones(4), np.ones((10, 4))))
+    assert table["violations"].str.contains("15j").all() and "break a rule" in table.attrs["notes"][0]
+
+
+def test_repair_takes_a_fractional_answer():
+    def undecided(network, parameters):
+        return np.ones(4), np.full((10, 4), 0.3)
+
+    assert set(sweep(solvers=undecided)["status"]) == {"solver_failed"}
+    assert set(sweep(solvers=undecided, repair=True)["status"]) == {"feasible"}
+
+
+def test_two_lambdas_stay_apart():
+    table = sweep(solvers=[lambda n, p, eta=eta: ([eta] * 4, strongest(n, p)[1]) for eta in (1, 0.5)])
+    assert table.groupby("solver")["transmit_w"].mean().tolist() == [1, 0.5]
+
+
+def test_global_random_numbers_follow_the_drop_and_are_put_back():
+    def lottery(network, parameters):
+        return np.random.rand(4) * random.random(), strongest(network, parameters)[1]
+
+    np.random.seed(5)
+    first, second = (sweep(solvers=lottery)["transmit_w"].tolist() for _ in range(2))
+    assert first == second and len(set(first)) == 3
+    assert np.random.rand() == np.random.RandomState(5).rand()
+
+
+def test_a_solver_that_cannot_travel_runs_here():
+    lock = threading.Lock()
+    table = sweep(solvers=lambda network, p: lock and strongest(network, p), jobs=2)
+    assert sorted(CALLS) == [0, 1, 2] and table["sum_se"].notna().all()
+
+
+def test_an_invalid_point_is_skipped_and_named(capsys):
+    table = sweep(vary={"users": [4, 500]}, solvers=strongest, progress=True)
+    assert set(table["users"]) == {4} and "Skipped users = 500" in capsys.readouterr().err
+
+
+def test_a_point_that_given_pilots_do_not_fit_is_skipped():
+    network = dmimo.Network(dmimo.draw_network(SMALL).gain_db, pilots=[0, 1, 2, 3])
+    table = sweep(vary={"pilot_length": [2, 4]}, networks=network, solvers=strongest)
+    assert table["pilot_length"].tolist() == [4] and "Skipped pilot_length = 2" in table.attrs["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"vary": {"user": [2]}}, "Did you mean 'users'"),
+        ({"vary": {"users": []}}, "no values"),
+        ({"vary": {"drops": [2]}}, "cannot be varied"),
+        ({"vary": {"users": [500]}}, "no point of the sweep is valid"),
+        ({"vary": {"seed": range(10**9)}}, "limit of 10,000"),
+        ({"vary": {"seed": range(11)}, "parameters": SMALL.replace(drops=100_000)}, "limit is 1,000,000"),
+        ({"vary": {"users": [2]}, "networks": dmimo.draw_network(SMALL)}, "networks fix it"),
+        ({"networks": np.zeros((2, 2))}, "wraps an array"),
+        ({"networks": lambda parameters: None}, "must return a Network"),
+        ({"schemes": "smallcell"}, "Did you mean 'small-cell'"),
+        ({"schemes": "small-cell", "solvers": strongest}, "joint problem"),
+        ({"schemes": ["joint", "sum-se"], "solvers": strongest}, "Add the solver algorithm1"),
+        ({"schemes": "joint-plus", "solvers": "algorithm1"}, "use search"),
+        ({"solvers": ["algorithm1", "serch"]}, "Did you mean 'search'"),
+        ({"solvers": "absent.py:solve"}, "no Python file"),
+        ({"repair": True}, "none was named"),
+        ({"jobs": 0}, "jobs cannot be 0"),
+        ({"scheduler": "tcp://127.0.0.1:1"}, "not both"),
+    ],
+)
+def test_bad_input_is_refused_before_any_work(options, message, cache):
+    with pytest.raises(InputError, match=message):
+        sweep(**options)
+    assert not cache.exists()
+
+
+@pytest.mark.parametrize("damage", [lambda b: b[:100], lambda b: b"", lambda b: b.replace(b'"links": ', b'"links": 1')])
+def test_a_damaged_cache_file_is_computed_again(cache, damage):
+    before = sweep()
+    (file,) = cache.rglob("1.row")
+    file.write_bytes(damage(file.read_bytes()))
+    with pytest.warns(InputWarning, match="damaged"):
+        after = sweep()
+    pd.testing.assert_frame_equal(before.drop(columns="seconds"), after.drop(columns="seconds"))
+    assert (before["seconds"] == after["seconds"]).tolist() == [True, False, True]
+
+
+def test_a_full_disk_stops_the_sweep_and_keeps_what_was_done(monkeypatch, cache):
+    def fill_up(path, content, write=Path.write_bytes):
+        if len(CALLS) == 3:
+            write(path, content[:10])
+            raise OSError(errno.ENOSPC, "No space left on device")
+        write(path, content)
+
+    monkeypatch.setattr(Path, "write_bytes", fill_up)
+    with pytest.raises(RunError, match="Finished solves are kept"):
+        sweep(solvers=strongest)
+    assert len(sweep(solvers=strongest)) == 3 and CALLS == [0, 1, 2, 2] and not list(cache.rglob("*.partial"))
+
+
+def test_a_cache_that_cannot_be_written_costs_a_warning(cache):
+    cache.write_text("a file, where a folder should be", "utf-8")
+    with pytest.warns(InputWarning, match="cannot be resumed"):
+        assert len(sweep(solvers=strongest)) == 3
+
+
+def test_own_rows_outlast_a_failed_write_and_not_a_finished_sweep():
+    with pytest.raises(ZeroDivisionError):
+        sweep(solvers=strongest, save=lambda table: 1 / 0)
+    sweep(solvers=strongest)
+    assert len(CALLS) == 3
+    sweep(solvers=strongest)
+    assert len(CALLS) == 6
+
+
+def test_a_checkpoint_is_not_used_for_another_function_of_the_same_name():
+    def at_power(eta):
+        return lambda network, parameters: ([eta] * 4, network.gain_db == network.gain_db.max(axis=0))
+
+    with pytest.raises(ZeroDivisionError):
+        sweep(solvers=at_power(1), save=lambda table: 1 / 0)
+    assert set(sweep(solvers=at_power(0.5))["transmit_w"]) == {0.5}
