@@ -9,8 +9,8 @@
 # %% [markdown]
 # # How far from the best is Algorithm 1?
 # Algorithm 1 climbs to a point that it cannot improve, and then rounds. The paper does not say how much energy
-# efficiency (EE) is lost on the way. On a small network we can find the best answer to (15), prove that it is the
-# best, and measure.
+# efficiency (EE) is lost on the way. On a small network we can find the best answer to (15), prove that nothing
+# is noticeably better, and measure.
 #
 # ```{admonition} Beyond the paper
 # :class: note
@@ -89,13 +89,13 @@ glue("gap-pair-grid", np.nanmax(best_ee))
 glue("gap-pair-bound", with_decoding(state.bound, pair))
 
 # %% [markdown]
-# The colours come from brute force: every association at every point of a fine grid. In the blank regions a user
+# The colours come from brute force: every association at every point of a fine grid. Where it is blank, a user
 # misses its own SE target. The grid's best EE is {glue:text}`gap-pair-grid:.3f` Mbit/J. After
 # {glue:text}`gap-pair-boxes` boxes, branch and bound has proved that no point, on the grid or off it, exceeds
 # {glue:text}`gap-pair-bound:.3f` Mbit/J. The rest of the work is to find bounds that are both true and tight.
 #
 # ## The structure that we use
-# Fix user $t$'s set of APs $S$ and its decoding weights $\mathbf{a}$. Each of the terms (5) to (9) in {doc}`sinr` is
+# Fix user $t$'s set of APs $S$ and its decoding weights $\mathbf{a}$. Each of the terms {doc}`(5) to (9) <sinr>` is
 # then either a constant or a sum of constants times powers. So the signal $\mathrm{DS}_t$, the disturbance $I_t$ and
 # their total $Q_t = \mathrm{DS}_t + I_t$ are affine in $\boldsymbol\eta$:
 #
@@ -113,7 +113,7 @@ glue("gap-pair-bound", with_decoding(state.bound, pair))
 # \mathrm{SE}_t = \frac{w}{\ln 2} \left( \ln Q_t - \ln I_t \right).
 # $$
 #
-# An answer is scored with the best weights ({doc}`lsfd`), which change with the powers. That does no harm. To bound
+# An answer is scored with the {doc}`best weights <lsfd>`, which change with the powers. That does no harm. To bound
 # the SE at some point of the box, freeze the weights that are best *at that point*. Everywhere else, frozen weights
 # give at most the true SE. So a bound in terms of the frozen SE at other points also holds with the true SE there.
 #
@@ -178,7 +178,7 @@ glue("gap-pair-bound", with_decoding(state.bound, pair))
 # \end{aligned}
 # $$
 #
-# This is the *corner bound*. Halving the box quarters its margin.
+# This is the *corner bound*. Halving the width quarters its margin.
 
 # %% tags=["hide-input"]
 show_source(SetTables.monotone_bound, docstring=False)
@@ -208,6 +208,7 @@ for label, values, look in zip(("Monotone bound", "Corner bound"), excesses, LOO
     ax.loglog(width, values, label=label, **look)
 ax.set(xlabel="Width $h$ of the box", ylabel="Bound less truth [bit/s/Hz]")
 ax.legend()
+plt.show()
 # %% [markdown]
 # ## From SE to EE
 # At fixed powers a user's SE depends on its own set of APs alone. Each bound is therefore a table, with one entry for
@@ -261,6 +262,7 @@ gaps = optimality.with_gaps(rows)
 glue("gap-floor", optimality.FLOOR_SHARE)
 glue("gap-asked", optimality.GAP)
 plot_gaps(gaps)
+plt.show()
 # %% tags=["hide-input"]
 tested = gaps[gaps["solver"] != "exact"]
 summary, proofs = optimality.summarize_gaps(tested), rows[rows["solver"] == "exact"]
@@ -277,7 +279,7 @@ percent = {"Mean gap": ".2%", "Worst gap": ".1%"}
 show_table(summary[list(names)].rename(columns=names).rename_axis("Solver"), formats=percent)
 say("The mean gap by kind of target, with the number of feasible answers in brackets:")
 kinds = optimality.summarize_gaps(tested, ["kind", "solver"])
-cells = pd.Series([f"{k.mean_gap:.1%} ({k.feasible}/{k.networks})".replace("nan%", "–") for k in kinds.itertuples()])
+cells = pd.Series([f"{k.mean_gap:.2%} ({k.feasible}/{k.networks})".replace("nan%", "–") for k in kinds.itertuples()])
 show_table(cells.set_axis(kinds.index).unstack(sort=False).rename_axis("Targets"))
 offer_csv(gaps, "optimality_gap.csv")
 
@@ -285,15 +287,15 @@ offer_csv(gaps, "optimality_gap.csv")
 paper, ours = summary.loc["algorithm1"], summary.loc["search"]
 say(f"""
     **Take-away.** On these networks Algorithm 1 meets the targets on {paper.feasible:.0f} of the {paper.networks:.0f}
-    where that is possible. There it gives away {paper.mean_gap:.1%} of the EE on average and {paper.worst_gap:.0%} at
+    where that is possible. There it gives away {paper.mean_gap:.2%} of the EE on average and {paper.worst_gap:.1%} at
     worst. `search` meets them on {ours.feasible:.0f} and gives away {ours.mean_gap:.2%} on average. If a missed target
-    counts as the loss of all EE, the mean losses are {paper.mean_loss:.1%} and {ours.mean_loss:.2%}.
+    counts as the loss of all EE, the mean losses are {paper.mean_loss:.2%} and {ours.mean_loss:.2%}.
 """)
 
 # %% [markdown]
 # Do not carry these figures over to the paper's network. With four users one link is a large share of all the watts,
 # so a single wrong link is expensive, and two thirds of the test set is hard by design. With 100 APs we have no proof,
-# only the comparisons in {doc}`better_solvers`.
+# only {doc}`comparisons between solvers <better_solvers>`.
 #
 # ## Exercises
 #

@@ -29,6 +29,7 @@
 seed = 0
 
 # %% tags=["hide-input"]
+import matplotlib.pyplot as plt
 import numpy as np
 
 import dmimo
@@ -58,6 +59,7 @@ if rows is None:
     rows = benchmark.sample_timings()
 solves = rows[rows["part"] == "side-by-side"]
 plot_ee_against_time(solves)
+plt.show()
 # %% tags=["hide-input"]
 both = benchmark.side_by_side(rows).set_index("solver")
 say(f"""
@@ -72,7 +74,7 @@ if "reference" in both.index:
     say(f"""
         `algorithm1` is {both.speed_up["algorithm1"]:,.0f} times as fast as `reference`, and `search`
         {both.speed_up["search"]:,.0f} times. So few drops can compare times that differ this much, but not EEs:
-        {{doc}}`better_solvers` does that.
+        the {{doc}}`chapter on better solvers <better_solvers>` does that.
     """)
 if len(compiled := rows[rows["part"] == "compilation"]):
     costs = " and ".join(f"{row.cpu_seconds:.0f} s for `{row.solver}`" for row in compiled.itertuples())
@@ -103,12 +105,13 @@ glue("speed-drop-out", benchmark.DROP_OUT_S)
 glue("speed-limit", benchmark.LIMIT_S)
 sizes = benchmark.growth(rows)
 plot_growth(sizes)
+plt.show()
 # %% tags=["hide-input"]
 arrow = " An arrow marks a solve that was stopped; it is not fitted." if sizes["stopped"].any() else ""
 say(f"Each point is a mean over at most {sizes['solves'].max()} drops, and slow sizes have fewer.{arrow}")
 say("The largest network that each solver finished:")
-largest = sizes[~sizes["stopped"]].groupby("solver", sort=False).last().astype({"aps": int, "users": int})
-names = {"aps": "APs", "users": "Users"} | names
+largest = sizes[~sizes["stopped"]].groupby("solver", sort=False).last().astype({"aps": int})
+names = {"aps": "APs"} | names
 show_table(largest[list(names)].rename(columns=names).rename_axis("Solver"), formats=formats)
 offer_csv(rows, "timings.csv")
 

@@ -39,7 +39,7 @@ from dmimo.experiments.statistics import summarize
 from dmimo.model.power import power_prices
 from dmimo.plots.curves import plot_means
 from dmimo.plots.style import BLUE
-from dmimo.publish.page import chapter_parameters, glue, offer_csv, say, show_source, show_table
+from dmimo.publish.page import chapter_parameters, glue, offer_csv, say, show_table
 
 parameters = chapter_parameters(globals())
 
@@ -77,21 +77,27 @@ glue("traffic-mean", np.mean(traffic.PROFILE))
 # | Re-associate | the plan's | chosen each hour, among those APs |
 # | Both | chosen each hour | chosen each hour |
 #
-# Three rules keep the comparison fair.
+# Four rules keep the comparison fair.
 #
-# 1. The planned network is no straw man. APs outside the plan stay off, and an absent user's links cost nothing.
+# 1. The planned network wastes nothing needlessly. APs outside the plan stay off, and an absent user's links cost nothing.
 # 2. Every policy sets its transmit powers anew each hour, for the highest energy efficiency (EE) that meets the targets.
 # 3. An hour counts toward a saving only if all four policies meet all its targets. We count the missed hours apart.
+# 4. A random network (a *drop*) is left out if its plan misses the peak's targets. Such a plan piles on links in vain,
+#    and would be too easy to beat.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "Mean power drawn in each hour of the day, with one curve for each of the four policies."}}
-rows = traffic.day_rows(parameters)
+all_rows = traffic.day_rows(parameters)
+rows = all_rows[all_rows["has_plan"]] if all_rows["has_plan"].any() else all_rows
 labels = {policy: policy.capitalize() for policy in traffic.POLICIES}
 ax = plot_means(summarize(rows, ["policy", "hour"], "power_w"), "hour", "policy", labels=labels)
 ax.set(xlabel="Hour of the day", ylabel="Power drawn [W]", xticks=range(0, 24, 3), ylim=(0, None))
 ax.figure.legend(loc="outside upper center", ncols=2)
+plt.show()
 # %% tags=["hide-input"]
-count = rows["drop"].nunique()
-spread = f"Means over {count} random networks (drops), with 95% intervals." if count > 1 else "One random network."
+count, kept = all_rows["drop"].nunique(), rows[rows["has_plan"]]["drop"].nunique()
+spread = f"The plan meets the peak's targets on {kept} of {count} drops. "
+spread += "The curves are means over those." if kept else "The curves therefore show the drops that miss them."
+spread += " Bands are 95% intervals." if rows["drop"].nunique() > 1 else ""
 few = " No stored results match this build, so few drops were solved." if count < (parameters.drops or 100) else ""
 say(f"{spread}{few} The figure includes the hours in which a target is missed.")
 
@@ -108,7 +114,7 @@ say(f"{spread}{few} The figure includes the hours in which a target is missed.")
 # the saving in kWh is a sum over the hours that count:
 #
 # $$
-# \frac{1}{1000} \sum_h \left( P_{ap} \Delta A_h + P_{link} \Delta L_h + \Delta R_h \right).
+# \sum_h \frac{P_{ap} \Delta A_h + P_{link} \Delta L_h + \Delta R_h}{1000}.
 # $$
 #
 # Here $P_{ap}$ is {glue:text}`traffic-ap:.4g` W and $P_{link}$ is {glue:text}`traffic-link:.4g` W. Sleeping works on the
@@ -119,11 +125,12 @@ say(f"{spread}{few} The figure includes the hours in which a target is missed.")
 prices = power_prices(parameters)
 glue("traffic-ap", prices.ap_w)
 glue("traffic-link", prices.link_w)
-show_source(traffic.daily_energy, docstring=False)
+
+# %%
+days = traffic.daily_energy(rows)  # one row for each drop and policy
+saved = summarize(days, "policy", "saved_kwh").set_index("policy")
 
 # %% tags=["hide-input"]
-days = traffic.daily_energy(rows)
-saved = summarize(days, "policy", "saved_kwh").set_index("policy")
 means = days.groupby("policy", sort=False).mean(numeric_only=True)
 margin = (saved["high"] - saved["mean"]).map(lambda half: f" ± {half:.3f}" if half > 0 else "")
 table = means[["kwh"]].assign(saved=saved["mean"].map("{:.3f}".format) + margin, missed=means["missed_hours"])
@@ -132,15 +139,16 @@ show_table(table.rename(labels).rename_axis("In one day"), formats=".2f")
 compared, planned_kwh = means["compared_hours"].iloc[0], means["kwh"]["planned"]
 say(f"""
     *Used* covers all 24 hours. *Saved* covers the {compared:.1f} hours a day, on average, in which all four policies meet
-    the targets. Its interval comes from the differences on each drop.
+    the targets. Its interval, where there are several drops, comes from the differences on each. The median saving of
+    both measures together is {days[days["policy"] == "both"]["saved_kwh"].median():.2f} kWh.
 """)
-offer_csv(rows, "traffic.csv")
+offer_csv(all_rows, "traffic.csv")
 
 # %% tags=["hide-input"]
 kwh, planned = saved["mean"], rows[rows["policy"] == "planned"]
 one_link_share = prices.link_w * planned["users"].sum() / planned["power_w"].sum()
 if compared == 0:
-    say("**Take-away.** In no hour do all four policies meet these targets, so there is no saving to report.")
+    say("**Take-away.** No hour counts at these targets, so there is no saving to report.")
 else:
     say(f"""
         **Take-away.** Of the planned network's {planned_kwh:.1f} kWh a day, sleeping APs save {kwh["sleep"]:.2f} kWh

@@ -26,7 +26,7 @@ PROFILE = (
 PLANNED = "planned"
 POLICIES = (PLANNED, "sleep", "re-associate", "both")
 SOLVER = "search"
-DROPS, FEW_DROPS = 100, 2
+DROPS, FEW_DROPS = 100, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +58,7 @@ def simulate_day(parameters: Parameters, profile: tuple[float, ...] = PROFILE) -
             rows.append(
                 {
                     "drop": parameters.drop,
+                    "has_plan": plan.status == "feasible",
                     "hour": hour,
                     "policy": policy,
                     "users": count,
@@ -111,10 +112,11 @@ def daily_energy(rows: pd.DataFrame) -> pd.DataFrame:
     """One row for each drop and policy, in the form that :func:`~dmimo.experiments.statistics.summarize` takes.
 
     ``kwh`` covers the whole day. ``saved_kwh`` counts only the ``compared_hours``, in which every policy meets every
-    target, so that none saves energy by serving less than is asked. ``missed_hours`` are the policy's own.
+    target, so that none saves energy by serving less than is asked. A plan that misses the peak's targets is
+    bloated in vain, and no saving is counted against it. ``missed_hours`` are the policy's own.
     """
     is_met, hour = rows["status"] == "feasible", [rows["drop"], rows["hour"]]
-    is_compared = is_met.groupby(hour).transform("all")
+    is_compared = is_met.groupby(hour).transform("all") & rows["has_plan"]
     planned_w = rows["power_w"].where(rows["policy"] == PLANNED).groupby(hour).transform("max")
     hours = rows.assign(
         kwh=rows["power_w"] / 1000,

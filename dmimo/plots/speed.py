@@ -17,7 +17,8 @@ def plot_ee_against_time(solves: pd.DataFrame) -> Axes:
     for _, same in solves.groupby(["sum_se_target", "drop"]):
         ax.plot(same["cpu_seconds"], same["ee_scored"], color=GREY, linewidth=0.6, alpha=0.6)
     for solver, own in solves.groupby("solver", sort=False):
-        ax.plot(own["cpu_seconds"], own["ee_scored"], label=solver, **SOLVER_LOOKS[str(solver)] | {"linestyle": ""})
+        look = SOLVER_LOOKS[str(solver)]
+        ax.scatter(own["cpu_seconds"], own["ee_scored"], label=solver, c=look["color"], marker=look["marker"], zorder=3)
     ax.set(xscale="log", xlabel=TIME_LABEL, ylabel=axis_label("ee_scored"))
     ax.figure.legend(loc="outside upper center", ncols=3)
     return ax

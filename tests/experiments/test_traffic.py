@@ -27,6 +27,7 @@ def test_an_hour_in_which_anybody_misses_a_target_saves_nothing():
     rows = pd.DataFrame(
         {
             "drop": 0,
+            "has_plan": True,
             "hour": [0, 0, 1, 1],
             "policy": ["planned", "both"] * 2,
             "power_w": [300, 200, 500, 100],
@@ -36,6 +37,7 @@ def test_an_hour_in_which_anybody_misses_a_target_saves_nothing():
     )
     days = traffic.daily_energy(rows)[["kwh", "saved_kwh", "compared_hours", "missed_hours"]]
     assert days.to_numpy().ravel().tolist() == pytest.approx([0.8, 0, 1, 0, 0.3, 0.1, 1, 1])
+    assert not traffic.daily_energy(rows.assign(has_plan=False))["saved_kwh"].any()
 
 
 def test_stored_days_serve_only_the_parameters_that_they_were_made_for(tmp_path, monkeypatch):

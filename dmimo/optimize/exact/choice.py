@@ -90,7 +90,7 @@ def _descend(
         watts = base_w + rules.link_w * links + rules.ap_w * rules.sizes[used | rules.always_on]
         if most_se < rules.sum_target or most_se - rules.link_se * links <= best * watts:
             continue
-        if not _is_allowed(picked, user, used | rules.always_on, rules):
+        if _overloads(picked, user, rules) or _breaks_ties(picked, user, used | rules.always_on, spare, rules):
             continue
         if user == users - 1:
             best = (most_se - rules.link_se * links) / watts
@@ -103,16 +103,26 @@ def _descend(
 
 
 @njit(cache=True)
-def _is_allowed(picked: Ints, last: int, on: int, rules: Rules) -> bool:
-    """Whether the sets of the users up to ``last`` respect the ties of a fixed association, and (15j)."""
+def _overloads(picked: Ints, last: int, rules: Rules) -> bool:
+    """Whether the sets of the users up to ``last`` break (15j)."""
+    for ap in range(rules.sizes[-1] if last >= rules.capacity else 0):
+        load = 0
+        for user in range(last + 1):
+            load += rules.sets[picked[user]] >> ap & 1
+        if load > rules.capacity:
+            return True
+    return False
+
+
+@njit(cache=True)
+def _breaks_ties(picked: Ints, last: int, on: int, spare: int, rules: Rules) -> bool:
+    """Whether those sets break a fixed association, or leave the later users no way to take ``spare`` links."""
+    if rules.tied[0] == 0:
+        return False
+    off, fewest, most = 0, 0, 0
     for user in range(last + 1):
-        if rules.tied[user] & on & ~rules.sets[picked[user]]:
-            return False
-    if last >= rules.capacity:
-        for ap in range(rules.sizes[-1]):
-            load = 0
-            for user in range(last + 1):
-                load += rules.sets[picked[user]] >> ap & 1
-            if load > rules.capacity:
-                return False
-    return True
+        off |= rules.tied[user] & ~rules.sets[picked[user]]
+    for tied in rules.tied[last + 1 :]:
+        fewest += rules.sizes[tied & on]
+        most += rules.sizes[tied & ~off]
+    return on & off != 0 or not fewest <= spare <= most
