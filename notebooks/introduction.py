@@ -80,15 +80,16 @@ plt.show()
 # Each **link**, one AP serving one user, needs processing and signalling, and each AP that is on needs its circuits.
 # So $P_0$ is no longer a constant. It depends on what the network decides:
 #
-# | Decision | Symbol | What more of it buys | What it costs |
-# |---|---|---|---|
-# | Power control | $\eta_t^u$ | a stronger signal from user $t$ | watts, and interference to others |
-# | Association | $d_{mt}$ | AP $m$ listens to user $t$ too | watts for each link |
-# | Activation | $s_m$ | AP $m$ is there to be used | watts for each AP that is on |
+# | Decision | More of it buys | It costs |
+# |---|---|---|
+# | Power control, $\eta_t^u$ | a stronger signal from user $t$ | watts, and interference to others |
+# | Association, $d_{mt}$ | AP $m$ listens to user $t$ too | watts for each link |
+# | Activation, $s_m$ | AP $m$ is there to be used | watts for each AP that is on |
 #
 # ## A first taste
 #
-# Draw a random network. Let every user send at full power to its $N$ strongest APs, and let the other APs sleep.
+# Draw a random network. Let every user send at full power to its $N$ strongest APs, however crowded those become,
+# and let the other APs sleep.
 # Then ask the paper's Algorithm 1 to make all three decisions, for a target on the **sum SE** of all users.
 # By default the library rounds that algorithm's answer and then repairs it; {doc}`the rounding chapter <rounding>` says why.
 

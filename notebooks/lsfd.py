@@ -89,8 +89,8 @@ plt.show()
 #
 # $$
 # \begin{aligned}
-# W_{mt} = {}&\sum_{k=1}^{T}p_u\eta_k^u(\beta_{mk} - \delta_{mt}\delta_{mk}\gamma_{mk}) \cr
-# &+ \sigma^2.
+# W_{mt} = {}&\sigma^2 + \sum_{k=1}^{T}p_u\eta_k^u \cr
+# &\times(\beta_{mk} - \delta_{mt}\delta_{mk}\gamma_{mk}).
 # \end{aligned} \tag{12}
 # $$
 #

@@ -100,8 +100,8 @@ say(f"""
 #
 # $$
 # \begin{aligned}
-# P_{\mathrm T}^c = {}&\sum_t\frac{\eta_t^u p_u}{\zeta} + \sum_t\sum_m d_{mt} \\
-# &\times\big(P_{cpu}^{\mathrm{lsfd}} + AP^{\mathrm{proc}} + P^{\mathrm{sig}}\big).
+# P_{\mathrm T}^c = {}&\sum_t\frac{\eta_t^u p_u}{\zeta} + \sum_t\sum_m d_{mt}P_{\mathrm{link}}, \\
+# P_{\mathrm{link}} = {}&P_{cpu}^{\mathrm{lsfd}} + AP^{\mathrm{proc}} + P^{\mathrm{sig}}.
 # \end{aligned}
 # $$
 #
@@ -109,7 +109,7 @@ say(f"""
 #
 # ```{admonition} Erratum: the sum over APs, and an undefined symbol
 # :class: warning
-# The paper prints $P_{\mathrm T}^c$ without the brackets around the three link terms. Each of them contains $d_{mt}$, so the sum over $m$
+# The paper prints $P_{\mathrm T}^c$ with the three link terms written out, and no brackets around them. Each of them contains $d_{mt}$, so the sum over $m$
 # must cover all three, or $m$ would be left without a value. Later, (24) bounds $P_{\mathrm T}^{\mathrm{fix}} + \bar{P}_{\mathrm T}$, and
 # $\bar{P}_{\mathrm T}$ is never defined. That sum stands for the denominator of (16), $P_{\mathrm T}^{\mathrm{fix}} + P_{\mathrm T}^c$, so
 # $\bar{P}_{\mathrm T}$ is $P_{\mathrm T}^c$. See {doc}`the errata <errata>`.
