@@ -65,6 +65,8 @@ def sweep(
     from dmimo.experiments.study import first_valid_point
     from dmimo.experiments.sweep import sweep as run
 
+    mixed = [name for name, values in grid.items() if len({isinstance(value, str) for value in values}) > 1]
+    as_text = dict.fromkeys(mixed if file.suffix.lower() == ".parquet" else (), str)  # it cannot mix 0.5 and "random"
     with resumable():
         table = run(
             parameters or Parameters(**first_valid_point(settings, grid)),
@@ -75,7 +77,7 @@ def sweep(
             repair=repair,
             jobs=jobs,
             scheduler=scheduler,
-            save=lambda table: write_table(table, file),
+            save=lambda table: write_table(table.astype(as_text), file),
         )
     print(f"Wrote {len(table):,} rows to {file}.")
     if (table["status"] == "solver_failed").all():

@@ -79,9 +79,6 @@ def sweep(
     cache = Cache()
     rows = run_jobs(plan.jobs, cache, workers=jobs, scheduler=scheduler, progress=progress)
     table = tabulate(plan, rows)
-    for name, values in axes.items():
-        if len({isinstance(value, str) for value in values}) > 1:  # Parquet cannot mix 0.5 with "random"
-            table[name] = table[name].map(str)
     if progress:
         tell(*table.attrs["notes"][len(plan.notes) :])
     if save:
