@@ -1,5 +1,7 @@
 """A study's rows, reshaped so that :mod:`~dmimo.experiments.statistics` can summarise what they hold."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -53,3 +55,10 @@ def scoring_drops(rows: pd.DataFrame, by: str, value: str = "ee_scored") -> pd.D
     """
     scores = rows[value] > 0
     return rows[scores | ~scores.groupby(rows[by]).transform("any").astype(bool)]
+
+
+def plus_minus(point: Any, digits: int = 2) -> str:
+    """One line of a summary as ``5.52 ± 0.05``, or as its mean alone if it has no interval."""
+    half_width = point["high"] - point["mean"]
+    mean = round(point["mean"], digits) + 0.0  # not -0.00
+    return f"{mean:.{digits}f}" + (f" ± {half_width:.{digits}f}" if half_width > 0 else "")

@@ -24,7 +24,7 @@ def plot_convergence(summary: pd.DataFrame, start: str) -> Figure:
     """Figure 2 or 3, from a summary by ``iteration`` and by the parameter ``start``."""
     figure = plot_curves(summary, "iteration", start, labels=START_LABELS[start])
     figure.axes[0].set_ylabel("Relaxed EE, never zeroed [Mbit/J]")
-    figure.axes[1].set_xlabel("Iteration")
+    figure.axes[1].set(xlabel="Iteration", ylabel="All met")
     return figure
 
 

@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from dmimo.experiments.views import plus_minus
 from dmimo.plots.curves import axis_label
 from dmimo.plots.style import BLACK
 
@@ -27,7 +28,7 @@ def turnable_surface(summary: pd.DataFrame, x: str, y: str) -> Any:
     grid = _grid(summary, x, y, "mean")
     hover = [
         f"{axis_label(x)}: {point[x]:g}<br>{axis_label(y)}: {point[y]:g}<br>"
-        f"{EE_LABEL}: {_with_interval(point, ' ')}<br>Feasible: {point['feasible_share']:.0%}"
+        f"{EE_LABEL}: {plus_minus(point)}<br>Feasible: {point['feasible_share']:.0%}"
         for point in summary.to_dict("records")
     ]
     sheet = go.Surface(x=list(grid.columns), y=list(grid.index), z=grid.to_numpy().tolist(), hoverinfo="skip")
@@ -68,7 +69,8 @@ def plot_heat_maps(summary: pd.DataFrame, x: str, y: str) -> Figure:
     height = 2 + 0.56 * max(summary[y].nunique(), 1)
     figure, (top, bottom) = pyplot.subplots(2, figsize=(5, height), height_ratios=(5, 3), layout="constrained")
     points = summary.to_dict("records")
-    means = summary.assign(shade=summary["mean"] / _highest(summary), text=[_with_interval(p, "\n") for p in points])
+    two_lines = [plus_minus(point).replace(" ± ", "\n±") for point in points]
+    means = summary.assign(shade=summary["mean"] / _highest(summary), text=two_lines)
     shares = summary.assign(shade=summary["feasible_share"], text=[f"{100 * p['feasible_share']:.0f}" for p in points])
     _heat_map(top, means, x, y, COLOURS).set_title(axis_label("ee_scored"))
     _heat_map(bottom, shares, x, y, "bone").set(title="Feasible drops [%]", xlabel=axis_label(x))
@@ -97,8 +99,3 @@ def _grid(summary: pd.DataFrame, x: str, y: str, column: str) -> pd.DataFrame:
 
 def _highest(summary: pd.DataFrame) -> float:
     return float(summary["mean"].max()) if (summary["mean"] > 0).any() else 1.0
-
-
-def _with_interval(point: dict[str, Any], separator: str) -> str:
-    half_width = point["high"] - point["mean"]
-    return f"{point['mean']:.2f}" + (f"{separator}±{half_width:.2f}" if half_width > 0 else "")

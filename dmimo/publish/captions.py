@@ -1,7 +1,9 @@
 """What a chapter says beside a figure of means: its caption, and findings that must stay true of the rows."""
 
+import re
 from typing import TYPE_CHECKING
 
+from dmimo.parameters import Parameters
 from dmimo.publish.page import escape, offer_csv, say
 
 if TYPE_CHECKING:
@@ -21,7 +23,7 @@ def caption(label: str, text: str, rows: "DataFrame", numbers: "DataFrame") -> N
     """
     say(" ".join([f"**{label}.** {text}", *_account(rows), *map(escape, rows.attrs.get("notes", []))]))
     if len(numbers):
-        offer_csv(numbers, f"{label.lower().replace(' ', '')}.csv")
+        offer_csv(numbers, re.sub(r"\W", "", label.lower()) + ".csv")
 
 
 def finding(markdown: str, *, holds: object) -> None:
@@ -29,12 +31,28 @@ def finding(markdown: str, *, holds: object) -> None:
     say(markdown if holds else LEFT_OUT)
 
 
+def note_basis(rows: "DataFrame") -> None:
+    """Tell the reader that a page's findings do not follow its parameters, and on how many drops they rest."""
+    say(f"""
+        ```{{note}}
+        The figures follow this page's parameters. All under *What we see, and why* uses the paper's
+        Table II alone, here on {rows["drop"].nunique()} drops. A number after ± is half the width of a 95% interval.
+        ```
+    """)
+
+
+def both_roundings(parameters: Parameters) -> list[tuple[str, str]]:
+    """The column of the score under each rounding, with words for a caption. The one that was asked for is first."""
+    both = [("repair_ee_scored", "rounded with repair"), ("threshold_ee_scored", "rounded as printed")]
+    return both if parameters.rounding == "repair" else both[::-1]
+
+
 def _account(rows: "DataFrame") -> list[str]:
     """How many drops there are, and why a figure is empty or flat if it is."""
     if rows.empty:
         return ["No point of this figure is valid with these parameters."]
     drops = rows["drop"].nunique()
-    sentences = [f"Each point has the same {drops} drops." if drops > 1 else "One drop gives no interval."]
+    sentences = [f"From {drops} drops." if drops > 1 else "From one drop, which gives no interval."]
     if (rows["ee_scored"] == 0).all():
         sentences.append(
             "No drop meets the targets, so every scored EE is zero. "

@@ -1,0 +1,29 @@
+"""Where a restricted scheme scores above the joint one, which it could not at an optimum of (15), and why."""
+
+import numpy as np
+import pandas as pd
+
+CAUSES = {
+    "rules": "The rival's answer breaks (15), yet scores",
+    "reach": "The joint scheme found nothing feasible",
+    "rounding": "The joint scheme lost in rounding",
+    "local": "The joint scheme stopped at a lower point",
+}
+
+
+def reversals(rows: pd.DataFrame, axis: str) -> pd.DataFrame:
+    """Each drop on which a scheme beats the joint one after repair, with its ``gain`` in Mbit/J and a ``cause``.
+
+    The cause is the first of :data:`CAUSES` that applies. It is ``rounding`` if the joint scheme's relaxed answer
+    was still ahead of the rival's binary one. The joint scheme's columns have the prefix ``joint_``.
+    """
+    is_joint = rows["scheme"] == "joint"
+    joint = rows[is_joint].set_index([axis, "drop"]).add_prefix("joint_")
+    pairs = rows[~is_joint].join(joint, on=[axis, "drop"])
+    pairs = pairs.assign(gain=pairs["repair_ee_scored"] - pairs["joint_repair_ee_scored"])
+    applies = [
+        pairs["repair_feasible"] == 0,
+        pairs["joint_repair_ee_scored"] == 0,
+        pairs["joint_relaxed_ee_scored"] >= pairs["repair_ee_scored"],
+    ]
+    return pairs.assign(cause=np.select(applies, list(CAUSES)[:-1], "local"))[pairs["gain"] > 0]

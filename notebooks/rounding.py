@@ -1,0 +1,305 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # V-A. What does rounding cost?
+#
+# Algorithm 1 solves a relaxed problem, in which an access point (AP) may serve a user by a third. A real link is on or off.
+# How much energy efficiency (EE) is lost when the fractions are rounded, and how many fractions are there?
+#
+# ```{admonition} What you will learn
+# :class: tip
+# - Why a tiny loss of spectral efficiency (SE) can cost a drop its whole score.
+# - What our repair does after rounding.
+# - Why most relaxed links end at 0 or 1, and why a percentage can flatter that.
+# ```
+
+# %% tags=["parameters", "hide-input"]
+aps = 100
+users = 40
+user_se_target = 0.1
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+import dmimo
+from dmimo.experiments.claims.ledger import figure_rows
+from dmimo.experiments.paper_figures import FIGURES
+from dmimo.experiments.results import study_rows
+from dmimo.experiments.statistics import paired_difference, summarize
+from dmimo.experiments.views import by_bin, by_stage, plus_minus, scoring_drops
+from dmimo.optimize.algorithm1.rounding import repair
+from dmimo.plots.relaxation import STAGE_LABELS, plot_link_histogram, plot_rounding
+from dmimo.publish.captions import caption, finding, note_basis
+from dmimo.publish.page import chapter_axes, chapter_parameters, say, show_source, show_table
+
+parameters = chapter_parameters(globals())
+axes = chapter_axes(globals())
+
+# %% [markdown]
+# ## Two ways to round
+#
+# **As printed.** The paper switches a link on if its relaxed value $d_{mt}$ is at least 0.5, and an AP likewise. It then checks
+# the SE demands, and scores zero if they fail (see {doc}`convergence`). The powers stay as they were. This is `rounding=threshold`.
+#
+# **With repair.** Our default rounds in the same way, and then mends what that broke:
+#
+# 1. It restores the rules on links. For example, a user left without an AP gets the one with its largest $d_{mt}$.
+# 2. It repeats the power step (29) for the binary links.
+# 3. While a demand is still missed, it makes the move that removes most of the penalty (28) for each watt, and repeats the power step.
+# 4. Once all demands are met, it drops links for as long as that raises the objective.
+
+# %% tags=["hide-input"]
+show_source(repair, docstring=False)
+
+# %% [markdown]
+# One run gives all three answers. Here they are for one drop, with this page's parameters.
+
+# %%
+network = dmimo.draw_network(parameters)
+repaired = dmimo.solve(network, parameters.replace(rounding="repair"))
+relaxed, as_printed = repaired.relaxed, repaired.thresholded
+
+# %% tags=["hide-input"]
+answers = {"relaxed": relaxed, "threshold": as_printed, "repair": repaired}
+lines = {
+    STAGE_LABELS[stage]: (float(a.association.sum()), a.sum_se, a.se.min(), a.ee_mbit_per_joule, a.ee_scored)
+    for stage, a in answers.items()
+    if a is not None
+}
+show_table(pd.DataFrame(lines, index=["Links", "Sum SE", "Least SE", "EE [Mbit/J]", "Score"]), formats=".3f")
+say(f"The target is {parameters.sum_se_target:g} bit/s/Hz, and each user's floor is {parameters.user_se_target:g}.")
+note_basis(figure_rows("figure4"))
+
+# %% [markdown]
+# ## Figure 4: does the rounded answer keep the relaxed EE?
+#
+# **How to read it.** Each curve is the mean score of one of the three answers. Where rounding is free, the curves coincide.
+# If a curve drops and its line in the strip drops with it, the loss comes from drops that score zero.
+
+# %% mystnb={"image": {"alt": "Mean scored energy efficiency against the sum SE target for the relaxed, the rounded and the repaired answer, above the share of feasible drops for each."}}
+rows = study_rows(FIGURES["figure4"], parameters, vary=axes)
+means = summarize(by_stage(rows), ["sum_se_target", "stage"])
+plot_rounding(means)
+plt.show()
+
+# %% tags=["hide-input"]
+caption("Figure 4", "The joint scheme before and after rounding, with 95% bands.", rows, means)
+
+# %% [markdown]
+# ### What we see, and why
+# A target is **slack** on a drop if the relaxed answer exceeds it anyway, and it **binds** if that answer only just meets it.
+# The table gives the share of drops on which it binds, and the paired change in score from the relaxed answer, in Mbit/J.
+
+# %% tags=["hide-input"]
+solves = figure_rows("figure4").eval("binds = relaxed_ee_scored > 0 and relaxed_sum_se < sum_se_target + 0.05")
+change = paired_difference(by_stage(solves), "sum_se_target", "stage", "relaxed").set_index(["stage", "sum_se_target"])
+columns = {"Binds": solves.groupby("sum_se_target").binds.mean()}
+columns |= {
+    STAGE_LABELS[stage]: change.loc[stage].apply(plus_minus, axis=1, digits=3) for stage in ("threshold", "repair")
+}
+show_table(pd.DataFrame(columns).rename_axis("Target"), formats={"Target": "g", "Binds": ".0%"})
+
+# %% tags=["hide-input"]
+slack, binding = solves.query("relaxed_ee_scored > 0 and not binds"), solves.query("binds")
+finding(
+    f"""
+    **While the target is slack, rounding is almost free.** Of those answers, {(slack.threshold_ee_scored > 0).mean():.1%} still
+    score after rounding as printed. The paper's tolerance helps: {(slack.threshold_users_short > 0).mean():.0%} of them leave
+    some user below the floor, which problem (15) forbids.
+    """,
+    holds=(slack.threshold_ee_scored > 0).mean() > 0.9,
+)
+zeroed = binding.query("threshold_ee_scored == 0")
+shortfall = (zeroed.sum_se_target - zeroed.threshold_sum_se).median()
+finding(
+    f"""
+    **When it binds, rounding as printed is a gamble.** It turns {len(zeroed)} of those {len(binding)} answers into zeros. The
+    relaxed answer buys exactly the SE that it needs, so it has none to spare, and a link rounded down can leave it short. The median
+    shortfall is only {shortfall:.2f} bit/s/Hz, but the score makes no allowance for a near miss.
+    """,
+    holds=len(zeroed) > 0.1 * len(binding) and 0 < shortfall < 1,
+)
+kept = binding.repair_ee_scored.mean() / binding.relaxed_ee_scored.mean()
+finding(
+    f"""
+    **Repair removes the gamble.** After it, {(binding.repair_ee_scored > 0).sum()} of the same {len(binding)} answers score, and
+    their mean is {kept:.1%} of the relaxed one. So a good binary answer does lie next to the relaxed one. It only takes more
+    than a threshold to reach it.
+    """,
+    holds=kept > 0.97,
+)
+scoring = solves.query("relaxed_ee_scored > 0")
+above = (scoring.repair_ee_scored > scoring.relaxed_ee_scored).mean()
+finding(
+    f"""
+    **The relaxed curve is no upper bound.** The repaired answer beats it in {above:.0%} of the solves in which it scores. The relaxed
+    answer is only a local optimum, stopped at a tolerance, and it uses the weights (10) of all APs. The binary answer gets further
+    power steps, and the best weights for its own APs.
+    """,
+    holds=above > 0,
+)
+
+# %% [markdown]
+# ### What the paper reported
+# The rounded and the relaxed curve match closely, with no noticeable loss.
+#
+# ```{admonition} Erratum: rounding at 0.5 is not free
+# :class: warning
+# Nothing in a threshold keeps a binding target met, and the paper's own rule scores a miss as zero. The authors may have
+# repeated the power control, or allowed a tolerance; the text mentions neither. See {doc}`errata`.
+# ```
+#
+# ## Figure 5: how binary are the relaxed links?
+#
+# **How to read it.** The $MT$ relaxed values $d_{mt}$ of a drop are sorted into 20 bins of width 0.05. Each point is the mean
+# share in one bin, on a logarithmic axis. The leftmost bin holds the links that are off, the rightmost those that are on, and all
+# between are fractional. A bin that stays empty has no point.
+#
+# We count the drops whose relaxed answer is feasible. Where a target is out of reach, the penalty makes the answer buy every link
+# that helps at all, and that says nothing about rounding. Only if no drop is feasible do we show those.
+
+# %% mystnb={"image": {"alt": "The share of relaxed link values in each of twenty bins from 0 to 1, on a logarithmic axis, with one set of points for each sum SE target."}}
+rows = study_rows(FIGURES["figure5"], parameters, vary=axes)
+counted = scoring_drops(rows, "sum_se_target", "relaxed_ee_scored")
+shares = summarize(by_bin(counted), ["sum_se_target", "d"], "percent")
+plot_link_histogram(shares)
+plt.show()
+
+# %% tags=["hide-input"]
+feasible = summarize(rows, "sum_se_target", "relaxed_ee_scored").set_index("sum_se_target").feasible_share
+listed = ", ".join(f"{share:.0%} at target {target:g}" for target, share in feasible.items())
+shares["feasible_share"] = shares.sum_se_target.map(feasible)
+caption("Figure 5", f"The relaxed links, with 95% intervals. Feasible drops: {listed}.", rows, shares)
+
+# %% [markdown]
+# ### What we see, and why
+
+# %% tags=["hide-input"]
+counted = scoring_drops(figure_rows("figure5"), "sum_se_target", "relaxed_ee_scored")
+bins = by_bin(counted).assign(kind=lambda b: pd.cut(b.d, [0, 0.05, 0.95, 1], labels=["off", "between", "on"]))
+links = bins.groupby(["sum_se_target", "kind"], observed=True)["count"].sum().unstack()
+links = links.div(counted.groupby("sum_se_target").size(), axis=0)
+pairs = links.sum(axis=1)
+lines = {
+    "Drops counted": counted.groupby("sum_se_target").size().map(str),
+    "Of which feasible": (counted.relaxed_ee_scored > 0).groupby(counted.sum_se_target).sum().map(str),
+    "Links above 0.95": links.on.map("{:.1f}".format),
+    "Fractional links": links.between.map("{:.1f}".format),
+    "Binary, of all pairs": (1 - links.between / pairs).map("{:.2%}".format),
+    "Binary, of links in use": (links.on / (links.on + links.between)).map("{:.1%}".format),
+}
+show_table(pd.DataFrame(lines).rename(index="Target {:g}".format).T)
+finding(
+    f"""
+    **Most links are whole, but a binding target leaves more fractions.** At target 80 a drop has {links.on[80]:.1f} whole links for its
+    40 users, and {links.between[80]:.1f} fractional ones. At target 100 it has {links.on[100]:.1f} and {links.between[100]:.1f}.
+    """,
+    holds=(links.between < links.on).all() and links.between[100] > links.between[80],
+)
+
+# %% [markdown]
+# Why should a relaxed link end at 0 or 1 at all? In step (30) the watts are linear in $d_{mt}$, and so is the bound (20), apart
+# from its pilot contamination. So each link has a price, and a gain that changes only slowly as more of it is taken. If the gain is
+# well above the price, the step takes all of the link. If it is well below, as for every distant AP, the step takes none. Fractions
+# are left where the two balance. That happens when a user has two equally good APs, and for the last links that a binding demand
+# needs. Those are the very links that rounding may take away.
+#
+# ### What the paper reported
+# At targets 80, 100 and 120, the shares within 0.05 of 0 or 1 are 99.64%, 99.62% and 98.62%. The share above 0.95 grows from
+# 0.83% at target 80 to 4.91% at 120. Of 4,000 pairs, that is from 33 links to 196. The {doc}`ledger <claims>` compares each number.
+#
+# ```{admonition} Erratum: "99.6% binary" mostly counts zeros
+# :class: warning
+# Forty users need about 40 of the 4,000 possible links, so almost any answer is 99% zeros. Among the links in use, the paper's own
+# numbers at target 80 make three in ten fractional. The last line of our table is the fairer measure. See {doc}`errata`.
+# ```
+#
+# **Take-away.** A nearly binary answer rounds to a nearly feasible one, and a pass-or-fail score gives nothing for that. Round, then check, then repair.
+#
+# ## Exercises
+#
+# ```{exercise} Derive
+# :label: rounding-knapsack
+# Suppose that link $i$ adds $g_i d_i$ to the sum SE and costs $c\,d_i$ watts, with $0 \le d_i \le 1$ and all $g_i$ different. You
+# need $G$ more SE at the least cost. Show that at most one $d_i$ is fractional. If its value is uniform between 0 and 1, how often
+# does rounding miss $G$?
+# ```
+#
+# ```{solution-start} rounding-knapsack
+# :class: dropdown
+# ```
+# Suppose that two are fractional, with $g_1 > g_2$. Raise $d_1$ by a small $\delta$, and lower $d_2$ by $\delta g_1/g_2$. The SE
+# stays the same, and the cost changes by $c\,\delta(1 - g_1/g_2) < 0$. So the answer was not the cheapest.
+#
+# The cheapest answer thus takes the best links whole, and a part of the next. Rounding misses $G$ whenever that part is below 0.5,
+# which is half of the time. It does not help that all other links are binary. A linear solver agrees:
+
+# %%
+from scipy.optimize import linprog
+
+rng, missed, fractional = np.random.RandomState(0), [], []
+for _ in range(200):
+    gain, needed = rng.uniform(0, 1, 50), rng.uniform(2, 10)
+    d = linprog(np.ones(50), A_ub=[-gain], b_ub=[-needed], bounds=(0, 1)).x
+    missed.append(gain @ (d >= 0.5) < needed)
+    fractional.append(np.sum((d > 1e-9) & (d < 1 - 1e-9)))
+print(f"at most {max(fractional)} of 50 links fractional; rounding misses in {np.mean(missed):.0%} of the trials")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Predict, then compute
+# :label: rounding-tolerance
+# Suppose that the score forgave a sum SE just below the target. At Table II, how large must that tolerance be for rounding as
+# printed to keep nearly all the answers whose target binds: 0.01%, 0.1% or 1%?
+# ```
+#
+# ```{solution-start} rounding-tolerance
+# :class: dropdown
+# ```
+# Rounding takes away less than half of each of a few marginal links, and rounds others up. Such a link adds a fraction of a bit/s/Hz,
+# against a target near 100. So expect a few tenths of a per cent. A check to two digits would show no loss.
+
+# %%
+for forgiven in (1e-4, 1e-3, 1e-2):
+    passes = binding.threshold_sum_se >= (1 - forgiven) * binding.sum_se_target
+    print(f"tolerance {forgiven:.2%}: {passes.sum()} of {len(passes)} meet the target")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Explore
+# :label: rounding-lower
+# A lower threshold rounds more links up. Could it replace the repair? Try it on Table II, and think about which drops pay for it.
+# ```
+#
+# ```{solution-start} rounding-lower
+# :class: dropdown
+# ```
+# With the best weights, another link never lowers a user's SE, so a lower threshold can only help the target. But it pays for a whole
+# link wherever the relaxed answer wanted a little, also on drops that were safe. Repair pays only where a demand is missed.
+
+# %%
+scores = []
+for k in range(5):
+    setting = dmimo.Parameters(drop=k)
+    network = dmimo.draw_network(setting)
+    repaired = dmimo.solve(network, setting)
+    eta, d = repaired.relaxed.eta, repaired.relaxed.association
+    rounded = [dmimo.evaluate(network, setting, eta=eta, association=d >= cut) for cut in (0.5, 0.2, 0.01)]
+    scores.append([answer.ee_scored for answer in (*rounded, repaired)])
+show_table(pd.DataFrame(scores, columns=["At 0.5", "At 0.2", "At 0.01", "Repair"]).rename_axis("Drop"), formats=".2f")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
