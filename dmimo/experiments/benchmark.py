@@ -19,15 +19,18 @@ SIZES = (25, 50, 100, 200, 400, 1000)  # APs
 SLACK_SE_PER_USER = 1.5
 DROP_OUT_S = 60  # a solver that needs longer for one size does not try the next
 LIMIT_S = 120  # nor does one solve run for longer than this
-ENOUGH_S = 10  # a size gets no further drops after this much CPU time
+ENOUGH_S = 5  # a size gets no further drops after this much CPU time
 PAPER_EXPONENT = 3.5  # of MT, for one iteration
 
 
 def run_benchmark(parts: Sequence[str] = (), drops: int = DROPS) -> pd.DataFrame:
     """One row for each solve or compilation of the named :data:`PARTS`, by default all."""
-    for solver in COMPILED:
+    rows: dict[str, list[Row]] = {part: [] for part in parts or PARTS}
+    for solver in SOLVERS:
         time_start(solver)  # fills Numba's cache, so that no compiler shows in the memory of a timed process
-    return _frame({part: list(PARTS[part](drops)) for part in parts or PARTS})
+        for part in rows:
+            rows[part] += PARTS[part](solver, drops)
+    return _frame(rows)
 
 
 def sample_timings() -> pd.DataFrame:
@@ -56,26 +59,23 @@ def _paper_points(drops: int) -> list[Parameters]:
     return [Parameters(seed=SEED, drop=drop, sum_se_target=target) for target in TARGETS for drop in range(drops)]
 
 
-def _side_by_side(drops: int) -> Iterator[Row]:
-    points = _paper_points(drops)
-    for solver in SOLVERS:
-        tell(f"Side by side: {solver}, {len(points)} solves.")
-        yield from time_solves(solver, points)
+def _side_by_side(solver: str, drops: int) -> Iterator[Row]:
+    tell(f"Side by side: {solver}, {drops * len(TARGETS)} solves.")
+    yield from time_solves(solver, _paper_points(drops))
 
 
-def _growth(drops: int) -> Iterator[Row]:
-    for solver in SOLVERS:
-        for aps in SIZES:
-            tell(f"Growth: {solver}, {aps} APs.")
-            points = [scaled(aps).replace(drop=drop) for drop in range(drops)]
-            rows = time_solves(solver, points, enough_s=ENOUGH_S, limit_s=LIMIT_S)
-            yield from rows
-            if max(row["cpu_seconds"] for row in rows) > DROP_OUT_S:
-                break
+def _growth(solver: str, drops: int) -> Iterator[Row]:
+    for aps in SIZES:
+        tell(f"Growth: {solver}, {aps} APs.")
+        points = [scaled(aps).replace(drop=drop) for drop in range(drops)]
+        rows = time_solves(solver, points, enough_s=ENOUGH_S, limit_s=LIMIT_S)
+        yield from rows
+        if max(row["cpu_seconds"] for row in rows) > DROP_OUT_S:
+            return
 
 
-def _compilation(drops: int) -> Iterator[Row]:
-    for solver in COMPILED:
+def _compilation(solver: str, drops: int) -> Iterator[Row]:
+    if solver in COMPILED:
         tell(f"Compilation: {solver}, into an empty cache.")
         with tempfile.TemporaryDirectory() as empty:
             yield time_start(solver, numba_cache=empty)
