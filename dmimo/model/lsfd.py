@@ -10,7 +10,8 @@ from dmimo.model.sinr import sinr_terms
 
 def incoherent_power(channel: Channel, eta: Floats) -> Floats:
     r"""(M, T) :math:`W_{mt}` of (12): the noise and interference that AP m's combiner for user t lets through."""
-    return 1 + (channel.snr @ eta)[:, None] - channel.strong * (channel.nulled_snr @ eta)[:, None]
+    leaked = (channel.snr @ eta)[:, None] - channel.strong * (channel.nulled_snr @ eta)[:, None]
+    return 1 + np.maximum(leaked, 0)  # round-off can make it negative at an extreme SNR
 
 
 def lsfd_weights(channel: Channel, eta: Floats) -> Floats:

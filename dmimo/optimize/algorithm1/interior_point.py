@@ -1,7 +1,8 @@
 r"""Mehrotra's predictor-corrector method for a :class:`Program`, compiled by Numba.
 
 The unknowns are :math:`y = (x, s, \rho, p, p_0)`. Each constraint :math:`g_i(y) \ge 0` has a slack :math:`v_i` and a
-multiplier :math:`u_i`. With the Jacobian J and weights :math:`W = u / v`, Newton's method aims each g at a value e away:
+multiplier :math:`u_i`. With the Jacobian J and weights :math:`W = u / v`, Newton's method asks each g to
+change by some e:
 
 .. math:: (\nabla^2 L + J^T W J)\, \Delta y = J^T (u + W e) - \nabla f, \qquad \Delta u = W (e - J \Delta y).
 

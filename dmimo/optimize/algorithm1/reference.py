@@ -2,7 +2,7 @@ r"""The solver ``reference``: subproblems (29) and (30) in CVXPY, written to be 
 
 Two changes of variables make them solvable in floating point. Neither moves the optimum of a step.
 
-* The variable for :math:`\Gamma^*_t` is :math:`y_t = (1 + \Gamma^*_t) / (1 + \Gamma_t)`, which is 1 at the current point.
+* The variable for :math:`\Gamma^*_t` is :math:`y_t = (1 + \Gamma^*_t) / (1 + \Gamma_t)`, which starts at 1.
 * u and v are measured in their current values, and the objective in the current EE. Then b of (26) is 1.
 
 A third change does alter a step, a little: unless ``exact_logarithm`` is set, :math:`\ln y` gives way to its lower
@@ -33,7 +33,7 @@ def power_subproblem(point: Point) -> tuple[cp.Problem, cp.Expression]:
     twice_z_signal = cp.multiply(2 * z * coherent.diagonal(), cp.sqrt(eta))
     z_squared_disturbance = cp.multiply(z**2, (contamination + incoherent) @ eta + noise)
     sinr_bound = twice_z_signal - z_squared_disturbance  # (20)
-    return _subproblem(point, sinr_bound, eta, point.association, point.active, [eta <= 1]), eta  # (15f)
+    return subproblem(point, sinr_bound, eta, point.association, point.active, [eta <= 1]), eta  # (15f)
 
 
 def link_subproblem(point: Point) -> tuple[cp.Problem, cp.Expression]:
@@ -49,7 +49,7 @@ def link_subproblem(point: Point) -> tuple[cp.Problem, cp.Expression]:
         leak = za[:, [t]] * channel.amplitude[:, others] * np.sqrt(point.eta[others])
         z_squared_contamination.append(cp.sum_squares(leak.T @ d[:, t]) if others.any() else 0)
     sinr_bound = 2 * z_signal - z_squared_incoherent - cp.hstack(z_squared_contamination)  # (20)
-    return _subproblem(point, sinr_bound, point.eta, d, s, constraints), d
+    return subproblem(point, sinr_bound, point.eta, d, s, constraints), d
 
 
 def _relaxed_decisions(problem: Problem) -> tuple[cp.Expression, cp.Variable, list[cp.Constraint]]:
@@ -70,7 +70,7 @@ def _relaxed_decisions(problem: Problem) -> tuple[cp.Expression, cp.Variable, li
     return d, s, constraints
 
 
-def _subproblem(
+def subproblem(
     point: Point,
     sinr_bound: cp.Expression,
     eta: cp.Expression | Floats,

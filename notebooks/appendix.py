@@ -1,0 +1,251 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Appendix: the proofs, checked
+#
+# The paper's appendix has four proofs. One holds as printed, two have a slip that does not touch their result, and one claims more than can be shown. Which is
+# which, and what is true instead?
+#
+# ```{admonition} What you will learn
+# :class: tip
+# - Why the decoding power cannot change the best choice.
+# - Where the quadratic transform is tight, and what a misplaced root would cost.
+# - What can be proved about Algorithm 1.
+# ```
+
+# %% tags=["parameters", "hide-input"]
+aps = 100
+users = 40
+sum_se_target = 100
+
+# %% tags=["hide-input"]
+from dataclasses import replace
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+import dmimo
+from dmimo.model.power import energy_efficiency
+from dmimo.model.ranking import strongest_aps
+from dmimo.optimize.algorithm1 import iteration, tuned
+from dmimo.optimize.problem import make_problem
+from dmimo.publish.page import chapter_parameters, say, show_table
+
+parameters = chapter_parameters(globals())
+
+# %% [markdown]
+# ## A. Problems (15) and (16) have the same answer
+#
+# Let $F > 0$ be the network's rate, $C \ge 0$ the energy that decoding takes for each bit, and $G > 0$ all other power. The energy efficiency (EE) of (15) is
+# $H = F/(G + CF)$, and that of (16) is $H_1 = F/G$. Divide above and below by $G$:
+#
+# $$
+# H = \frac{H_1}{1 + CH_1}, \qquad \frac{dH}{dH_1} = \frac{1}{(1 + CH_1)^2} > 0.
+# $$
+#
+# So $H$ rises strictly with $H_1$. The two rank all choices in the same order, and they have the same constraints, so they have the same best choices.
+#
+# To see it, we score random choices with a decoding power a hundred times the paper's, which makes the curve bend.
+
+# %%
+costly = parameters.replace(decoding_w_per_gbps=100)
+network, rng = dmimo.draw_network(costly), np.random.RandomState(0)
+answers = [
+    dmimo.evaluate(network, costly, eta=rng.rand(costly.users) ** skew, association=strongest_aps(network.gain, count))
+    for count in (1, 2, 3, 6)
+    for skew in np.linspace(0.1, 8, 12)
+]
+h = np.array([a.ee_mbit_per_joule for a in answers])
+h1 = np.array([energy_efficiency(a.sum_se, sum(a.power_w.values()) - a.power_w["decoding"], costly) for a in answers])
+assert (np.diff(h[np.argsort(h1)]) >= -1e-12).all(), "both objectives give one order"
+
+# %% tags=["hide-input"] mystnb={"image": {"alt": "The EE with decoding power against the EE without it, for random choices. All points lie on one rising curve below the diagonal."}}
+fig, ax = plt.subplots(figsize=(5, 3))
+ax.axline((0, 0), slope=1, color="grey", linestyle=":", label="Equal")
+ax.plot(h1, h, "o", label="Random choices")
+ax.set(xlabel="$H_1$, without decoding [Mbit/J]", ylabel="$H$, with decoding [Mbit/J]")
+ax.legend()
+plt.show()
+
+# %% [markdown]
+# ## B and C. Where the bounds are tight
+#
+# {doc}`transforms` proves Lemmas 1 and 2 by completing a square. The paper's route is to maximise the bound over its parameter. For Lemma 1, let
+#
+# $$
+# \phi(z) = 2z\sqrt{\mathrm{DS}} - z^2 I.
+# $$
+#
+# This is a parabola that opens downwards, since $I > 0$. Its slope $2\sqrt{\mathrm{DS}} - 2zI$ vanishes at $z^* = \sqrt{\mathrm{DS}}/I$, and there
+#
+# $$
+# \phi(z^*) = \frac{2\,\mathrm{DS}}{I} - \frac{\mathrm{DS}}{I} = \Gamma.
+# $$
+#
+# So $\phi(z) \le \Gamma$ for every $z$. Lemma 2 is the same with $u$, $v$ and $b$ for $\mathrm{DS}$, $I$ and $z$. Note that this shows concavity in $z$. What the algorithm
+# needs is concavity in the *decisions*, which {doc}`transforms` proves.
+#
+# ```{admonition} Erratum: the root covers the numerator alone
+# :class: warning
+# Appendices B and C print $z^* = \sqrt{\mathrm{DS}/I}$ and $b^* = \sqrt{u/v}$. Equations (21) and (26) are right. With the printed value, $\phi = \Gamma\,(2\sqrt{I} - I)$,
+# which is $\Gamma$ only if $I$ happens to be 1. See the {doc}`errata`.
+# ```
+
+# %% tags=["hide-input"] mystnb={"image": {"alt": "The bound as a parabola in z. Its top, at the value of equation (21), touches the SINR. The value printed in the appendix lies far down its side."}}
+desired, disturbance = 9.0, 3.0
+z = np.array([*np.linspace(0, 2, 200), np.sqrt(desired) / disturbance, np.sqrt(desired / disturbance)])
+phi = 2 * z * np.sqrt(desired) - z**2 * disturbance
+fig, ax = plt.subplots(figsize=(5, 3))
+ax.axhline(desired / disturbance, color="grey", linestyle=":", label="SINR, for DS = 9 and $I$ = 3")
+ax.plot(z[:-2], phi[:-2])
+ax.plot(z[-2], phi[-2], "o", color="C2", markersize=8, label="Equation (21)")
+ax.plot(z[-1], phi[-1], "X", color="C1", markersize=9, label="Appendix B")
+ax.set(xlabel="$z$", ylabel="Bound $\\phi(z)$")
+ax.legend(loc="lower center")
+plt.show()
+
+# %% [markdown]
+# ## D. What Algorithm 1 guarantees
+#
+# Write $x$ for the powers, links and activations together. Let $f(x)$ be the true objective, (16) less the penalty (28), for some fixed decoding weights.
+# Let $\tilde{f}(x \mid x')$ be the best value of (27) at $x$, when $z_t$ and $b$ were set at $x'$.
+#
+# ````{prf:proposition} Ascent for fixed weights
+# :label: proposition-ascent
+# :nonumber:
+#
+# If the weights are never renewed, and the first point meets the linear constraints, then no step lowers $f$, and the values of $f$ converge.
+# ````
+#
+# ````{prf:proof}
+# The objective (27) rises with every $\Gamma_t^*$. So the two lemmas give $\tilde{f}(x \mid x') \le f(x)$ for all $x$, with equality at $x = x'$. A step goes from $x'$ to a point
+# $x''$ that maximises $\tilde{f}(\cdot \mid x')$ over a set which contains $x'$. Therefore
+#
+# $$
+# f(x'') \ge \tilde{f}(x'' \mid x') \ge \tilde{f}(x' \mid x') = f(x').
+# $$
+#
+# The SINRs are bounded, because powers are bounded and noise is not zero. The consumed power is at least its fixed part, and the penalty is never negative.
+# So $f$ is bounded above, and a rising sequence that is bounded above converges.
+# ````
+#
+# Theorem 1 of the paper goes further in three ways, which we cannot follow.
+#
+# - It speaks of the *points* converging. Converging values do not imply that.
+# - It calls the limit a stationary point of (15). At best it is one of the relaxed problem: a point where neither step finds a direction of ascent.
+# - It covers the algorithm as stated, which renews the weights by (10) in every iteration. That is no ascent step, because (10) is best only if all APs serve the user.
+#
+# The last point can be seen. We follow five networks at Table II with a slack target, and record what each part of an iteration does to $f$.
+
+# %%
+changes = []
+for number in range(5):
+    paper = dmimo.Parameters(sum_se_target=80, user_se_target=0, drop=number)
+    point = iteration.first_point(make_problem(dmimo.draw_network(paper), paper))
+    for _ in range(4):
+        powered = replace(point, eta=tuned.power_step(point))
+        linked = replace(powered, association=tuned.link_step(powered))
+        renewed = replace(linked, weights=iteration.renewed_weights(point.problem, linked.eta))
+        changes.append(np.diff([p.objective for p in (point, powered, linked, renewed)]))
+        point = renewed
+
+# %% tags=["hide-input"]
+changes = pd.DataFrame(changes, columns=["Power step", "Link step", "New weights"])
+falls = (changes < -1e-4).sum()  # the steps are solved to about five digits
+assert falls["Power step"] == falls["Link step"] == 0
+summary = {"Times f fell": [f"{count} of {len(changes)}" for count in falls], "Least change [Mbit/J]": changes.min()}
+show_table(pd.DataFrame(summary, index=changes.columns), formats="+.4f")
+say(
+    "Neither step ever lowered the objective. "
+    + (
+        f"New weights did so {falls['New weights']} times."
+        if falls["New weights"]
+        else "On these networks the new weights did not either."
+    )
+)
+
+# %% [markdown]
+# ```{admonition} Erratum: Theorem 1
+# :class: warning
+# The proposition above is what holds. The paper lists feasibility and ascent among the theorem's assumptions, and then argues for both in its proof. This takes
+# little from the method in practice: see {doc}`convergence` and the {doc}`errata`.
+# ```
+#
+# **Take-away.** The equivalence and both lemmas hold. Algorithm 1 ascends for fixed weights, and that is all that is guaranteed.
+#
+# ## Exercises
+#
+# ```{exercise} Derive
+# :label: appendix-ceiling
+#
+# Show that the decoding power puts a ceiling on the EE, however good the network is. Where is it at Table II?
+# ```
+#
+# ```{solution-start} appendix-ceiling
+# :class: dropdown
+# ```
+#
+# $1/H = 1/H_1 + C > C$, so $H < 1/C$.
+
+# %%
+joules_per_bit = dmimo.Parameters().decoding_w_per_gbps / 1e9
+print(f"The ceiling is {1 / joules_per_bit / 1e6:,.0f} Mbit/J.")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Predict, then compute
+# :label: appendix-decoding
+#
+# Multiply the decoding power by 100, and solve again. Which of these change: the links, the powers, the EE?
+# ```
+#
+# ```{solution-start} appendix-decoding
+# :class: dropdown
+# ```
+#
+# The EE alone. The solver works on (16), where the decoding power does not appear.
+
+# %%
+paper = dmimo.Parameters()
+cheap, dear = (dmimo.solve(dmimo.draw_network(paper), paper.replace(decoding_w_per_gbps=w)) for w in (1, 100))
+print("Same links:", (cheap.association == dear.association).all(), "  Same powers:", np.allclose(cheap.eta, dear.eta))
+print(f"EE: {cheap.ee_mbit_per_joule:.2f} and {dear.ee_mbit_per_joule:.2f} Mbit/J")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Explore
+# :label: appendix-safeguard
+#
+# Change Algorithm 1 so that it never descends, and still renews its weights. Would you expect better answers?
+# ```
+#
+# ```{solution-start} appendix-safeguard
+# :class: dropdown
+# ```
+#
+# A user's weights affect no other user. So let each user take its new weights only if they raise its own SINR. Then the proposition covers every part of the iteration.
+# That does not promise a higher end, since the old weights may value the links not yet in use less well.
+
+# %%
+point = iteration.first_point(make_problem(dmimo.draw_network(paper), paper))
+for _ in range(5):
+    renewed = replace(point, weights=iteration.renewed_weights(point.problem, point.eta))
+    point = replace(point, weights=np.where(renewed.sinr >= point.sinr, renewed.weights, point.weights))
+    point = replace(point, eta=tuned.power_step(point))
+    point = replace(point, association=tuned.link_step(point))
+print(f"Safeguarded: {point.objective:.3f} Mbit/J. As printed: {cheap.history[-1].objective:.3f} Mbit/J.")
+
+# %% [markdown]
+# ```{solution-end}
+# ```

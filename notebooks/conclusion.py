@@ -1,0 +1,224 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # VI. What have we learned, and what comes next?
+#
+# The paper concludes that a distributed network should adapt to its load, and not use all that it has. Which of its three levers does the work? And what would
+# change along the two lines of future work that it names: real modulation and coding, and traffic that varies?
+#
+# ```{admonition} What you will learn
+# :class: tip
+# - How much of the gain comes from power control, from choosing links, and from letting access points (APs) sleep.
+# - How a finite set of modulation and coding schemes changes the trade-off.
+# - What an idle network costs, and how the answer should follow the traffic.
+# ```
+
+# %% tags=["parameters", "hide-input"]
+aps = 100
+users = 40
+sum_se_target = 100
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+import dmimo
+from dmimo.optimize.problem import make_problem
+from dmimo.optimize.schemes import SCHEMES
+from dmimo.plots.style import SCHEME_LOOKS
+from dmimo.publish.page import chapter_parameters, say, show_table
+
+parameters = chapter_parameters(globals())
+
+# %% [markdown]
+# ## Which lever does the work?
+#
+# We take one network and hand over the levers one after another. The first choice has none: every user sends at full power, to the APs of the fixed association.
+# Then come the powers, then either sleep or the links, and at last all three.
+
+# %%
+network = dmimo.draw_network(parameters)
+fixed_links = make_problem(network, parameters, scheme="fully-static").allowed
+answers = {"Nothing": dmimo.evaluate(network, parameters, eta=np.ones(network.users), association=fixed_links)}
+levers = {
+    "Powers": "fully-static",
+    "Powers, sleep": "fixed-association",
+    "Powers, links": "no-activation",
+    "All three": "joint",
+}
+answers |= {name: dmimo.solve(network, parameters, scheme=scheme) for name, scheme in levers.items()}
+
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Bars of the energy efficiency when nothing is optimised, and when powers, sleep, links or all three are. A hatched bar misses a target."}}
+fig, ax = plt.subplots(figsize=(5, 2.6))
+for name, answer in answers.items():
+    colour = SCHEME_LOOKS[levers[name]]["color"] if name in levers else "grey"
+    bar = ax.barh(name, answer.ee_mbit_per_joule, color=colour, hatch="" if answer.meets_targets else "//")
+    ax.bar_label(bar, [f"{answer.ee_mbit_per_joule:.2f}" + ("" if answer.meets_targets else " (missed)")], padding=3)
+ax.set(xlabel="Energy efficiency (EE) [Mbit/J]", ylabel="Optimised")
+ax.margins(x=0.3)
+ax.invert_yaxis()
+ax.grid(axis="y", visible=False)
+plt.show()
+
+# %% tags=["hide-input"]
+joint = answers["All three"]
+share = {name: watts / sum(joint.power_w.values()) for name, watts in joint.power_w.items()}
+say(
+    f"In the joint answer, links take {share['links']:.0%} of the power, active APs {share['aps']:.0%} and transmission "
+    f"{share['transmit']:.0%}. It has {joint.association.sum()} links where the fixed association has {fixed_links.sum()}. "
+    f"The four optimised bars are the schemes {', '.join(SCHEMES[scheme].label for scheme in levers.values())}; "
+    "{doc}`schemes` averages them over many networks."
+)
+
+# %% [markdown]
+# At Table II a link costs several times as much as keeping an AP awake, and far more than a user's transmission. So the lever that matters most there is *how few
+# links* the targets allow. Power control hardly saves watts. Its use is to raise the rate, so that fewer links are needed. This ranking follows from the price list in
+# {doc}`power`, and hardware with cheaper processing would change it.
+#
+# The {doc}`ledger <claims>` gives a verdict on each of the paper's claims, and {doc}`assumptions` shows which verdicts hang on choices that the paper leaves open.
+#
+# ## Future work 1: modulation and coding
+#
+# Equation (3) grants a user $w\log_2(1 + \Gamma_t)$ at any signal-to-interference-plus-noise ratio (SINR). A real radio picks from a list of modulation and coding
+# schemes. It needs more SINR than the formula says, it moves in steps, and it has a highest rate.
+#
+# Here is a simple model of that. Its three numbers are our assumptions, not a standard's: a gap of 2 dB, steps of a quarter bit, and at most 6 bits a symbol, as with 64-QAM.
+
+
+# %%
+def coded_bits(sinr, gap_db=2.0, step=0.25, most=6.0):
+    """Bits per data symbol of the best scheme that this SINR supports."""
+    return np.minimum(step * np.floor(np.log2(1 + sinr / 10 ** (gap_db / 10)) / step), most)
+
+
+sinr = 2 ** (joint.se / parameters.prelog) - 1
+coded_se = parameters.prelog * coded_bits(sinr)
+
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Bits per symbol against SINR. A staircase with a flat top lies below the smooth curve of equation (3). Dots show where the users of the joint answer fall on it."}}
+grid_db = np.linspace(-10, 35, 1500)
+fig, ax = plt.subplots()
+ax.plot(grid_db, np.log2(1 + 10 ** (grid_db / 10)), color="black", label="Equation (3)")
+ax.plot(grid_db, coded_bits(10 ** (grid_db / 10)), color="C1", label="With a list of schemes")
+ax.plot(np.clip(10 * np.log10(sinr + 1e-9), -10, 35), coded_bits(sinr), "o", color="C0", alpha=0.7, label="Users")
+ax.set(xlabel="SINR [dB]", ylabel="Bits per data symbol")
+ax.legend()
+plt.show()
+
+# %% tags=["hide-input"]
+say(
+    f"With the same decisions, the sum SE goes from {joint.sum_se:.1f} to {coded_se.sum():.1f} bit/s/Hz, against a target of "
+    f"{parameters.sum_se_target:g}. Of the {network.users} users, {np.sum(coded_bits(sinr) == 6)} sit on the flat top, where more SINR "
+    f"buys nothing, and {np.sum(coded_se < parameters.user_se_target)} fall below the floor."
+)
+
+# %% [markdown]
+# How much of the method would survive? The gap only rescales each SINR, and the cap keeps the rate concave in $\Gamma_t^*$. Both fit into (29) and (30) as they are.
+# The steps do not, since they add an integer choice for each user. One way is to optimise with gap and cap, round each rate down, and then lower each user's
+# power to just hold its step. This book does not solve that problem.
+#
+# ## Future work 2: traffic that varies
+#
+# Problem (15) has a fixed set of users. In a real network most of them are idle for much of the day. Let three quarters of ours fall silent, with a target to match,
+# and compare two responses: keep the links that were planned for all, or solve again.
+
+# %%
+awake = max(1, network.users // 4)
+night = parameters.replace(users=awake, sum_se_target=parameters.sum_se_target * awake / network.users)
+replanned = dmimo.solve(dmimo.draw_network(night), night)  # the same APs, and the first users of the same drop
+kept = dmimo.evaluate(
+    network, parameters, eta=joint.eta * (np.arange(network.users) < awake), association=joint.association
+)
+
+# %% tags=["hide-input"]
+rows = [
+    (name, int(a.association.sum()), int(a.active.sum()), sum(a.power_w.values()), a.sum_se)
+    for name, a in (("Keep the plan", kept), ("Solve again", replanned))
+]
+show_table(pd.DataFrame(rows, columns=["Response", "Links", "Active APs", "Power [W]", "Sum SE"]), formats=".1f")
+
+# %% [markdown]
+# In this power model a link costs the same whether or not it carries data, so a plan that is kept goes on paying for the silent users. Solving again also
+# frees their pilots. {doc}`traffic` follows a whole day, in kilowatt-hours, and separates what sleep saves from what new links save.
+#
+# Two costs are still missing: the time and energy that an AP needs to wake, and the signalling when a user changes APs. With them, successive problems would be coupled,
+# and it would sometimes pay to keep an AP on through a short lull.
+#
+# **Take-away.** When links are dear, efficiency means serving each user from as few APs as the targets allow, and choosing again when the load changes.
+#
+# ## Exercises
+#
+# ```{exercise} Derive
+# :label: conclusion-gap
+#
+# Show that a gap of $G$ dB costs a user with a high SINR about $wG/3$ bit/s/Hz, and never more than $wG/3.01$.
+# ```
+#
+# ```{solution-start} conclusion-gap
+# :class: dropdown
+# ```
+#
+# With $g = 10^{G/10}$, the loss is $w\log_2\frac{1 + \Gamma}{1 + \Gamma/g}$. The quotient rises with $\Gamma$ towards $g$, and $\log_2 g = G/(10\log_{10}2)$.
+
+# %%
+for sinr_db in (0, 10, 30):
+    linear = 10 ** (sinr_db / 10)
+    print(f"At {sinr_db:2} dB a gap of 2 dB costs {np.log2((1 + linear) / (1 + linear / 10**0.2)):.2f} bits a symbol.")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Predict, then compute
+# :label: conclusion-cheap-links
+#
+# At Table II with no sum target, make every link 10, 100 and 1,000 times cheaper. When does the average user get a second AP?
+# ```
+#
+# ```{solution-start} conclusion-cheap-links
+# :class: dropdown
+# ```
+#
+# Later than one might think. A second AP adds little rate, and as links get cheaper, the AP that has to wake for one becomes the larger cost.
+
+# %%
+paper = dmimo.Parameters(sum_se_target=0)
+for factor in (1, 10, 100, 1000):
+    cheap = paper.replace(
+        **{name: getattr(paper, name) / factor for name in ("lsfd_w", "processing_w", "signalling_w")}
+    )
+    answer = dmimo.solve(dmimo.draw_network(cheap), cheap)
+    print(
+        f"{factor:4} times cheaper: {answer.association.sum() / paper.users:.1f} APs a user, {answer.active.sum()} APs on"
+    )
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Explore
+# :label: conclusion-churn
+#
+# Solving again may move users who were well served. How many of the remaining users change their APs in the example above? How would you put a price on that in (30)?
+# ```
+#
+# ```{solution-start} conclusion-churn
+# :class: dropdown
+# ```
+#
+# Charge $|d_{mt} - d'_{mt}|$ for each link, where $d'$ is the old plan. Since $d'$ is binary, that is linear in $d_{mt}$: old links get a discount and new ones a surcharge.
+# The link step stays convex.
+
+# %%
+moved = (replanned.association != joint.association[:, :awake]).any(axis=0)
+print(f"{moved.sum()} of {awake} users change their APs.")
+
+# %% [markdown]
+# ```{solution-end}
+# ```

@@ -1,0 +1,68 @@
+import itertools
+
+import numpy as np
+import pytest
+
+import dmimo
+from dmimo.model.lsfd import serving_sinr
+from dmimo.optimize.algorithm1 import tuned
+from dmimo.optimize.algorithm1.moves import sinr_if_toggled
+from dmimo.optimize.algorithm1.rounding import round_within_rules
+from dmimo.optimize.problem import make_problem
+from dmimo.optimize.solve import score_answer
+
+SMALL = dmimo.Parameters(aps=12, users=6, pilot_length=2, side_m=400, max_users_per_ap=3, sum_se_target=0)
+
+
+def small_problem(scheme="joint", **changes):
+    parameters = SMALL.replace(**changes)
+    return make_problem(dmimo.draw_network(parameters), parameters, scheme=scheme)
+
+
+def test_toggled_sinr_equals_scoring_each_changed_association():
+    channel, rng = small_problem().channel, np.random.default_rng(1)
+    eta, links = rng.random(6), rng.random((12, 6)) < 0.25
+    predicted = sinr_if_toggled(channel, eta, links)
+    for ap, user in itertools.product(range(12), range(6)):
+        changed = links.copy()
+        changed[ap, user] ^= True
+        assert predicted[ap, user] == pytest.approx(serving_sinr(channel, eta, changed)[user], abs=1e-8)
+
+
+def test_rounding_mends_an_unserved_user_and_an_overloaded_ap():
+    relaxed = np.zeros((12, 6))
+    relaxed[0, :4] = [0.9, 0.8, 0.7, 0.55]  # four users round onto an AP with room for three
+    relaxed[1, 3] = 0.45
+    relaxed[2:5, 4] = [0.3, 0.4, 0.3]  # nobody rounds up
+    relaxed[5, 5] = 1
+    links = round_within_rules(small_problem(), relaxed)
+    assert np.argwhere(links.T)[:, 1].tolist() == [0, 0, 0, 1, 3, 5]
+
+
+def test_repair_adds_links_until_a_binding_target_is_met():
+    best_single = dmimo.solve(small_problem().network, SMALL, scheme="small-cell")
+    many_links = dmimo.solve(small_problem().network, SMALL.replace(link_penalty=0), scheme="sum-se")
+    problem = small_problem(sum_se_target=0.3 * best_single.sum_se + 0.7 * many_links.sum_se)
+    mended = score_answer(problem, tuned.repair(problem, best_single.eta, best_single.association.astype(float)))
+    assert mended.status == "feasible"
+    assert mended.association.sum() > 6
+
+
+def test_repair_drops_links_that_do_not_pay():
+    problem = small_problem()
+    wasteful = dmimo.solve(problem.network, SMALL, scheme="fully-static")
+    mended = score_answer(problem, tuned.repair(problem, wasteful.eta, wasteful.association.astype(float)))
+    assert mended.status == "feasible"
+    assert mended.association.sum() < wasteful.association.sum()
+    assert mended.ee_mbit_per_joule > wasteful.ee_mbit_per_joule
+
+
+@pytest.mark.parametrize("solver", ["algorithm1", "reference"])
+def test_threshold_rounding_changes_nothing_but_the_fractions(solver):
+    network = small_problem().network
+    repaired = dmimo.solve(network, SMALL.replace(sum_se_target=15), solver=solver)
+    printed = dmimo.solve(network, SMALL.replace(sum_se_target=15, rounding="threshold"), solver=solver)
+    np.testing.assert_array_equal(printed.association, printed.relaxed.association.round() > 0)
+    np.testing.assert_array_equal(printed.eta, printed.relaxed.eta)
+    assert printed.ee_mbit_per_joule == repaired.thresholded.ee_mbit_per_joule
+    assert len(printed.history) == printed.iterations + 1
