@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+TIE = 1e-3  # Mbit/J; two runs that end on the same answer differ by round-off
 CAUSES = {
     "rules": "The rival's answer breaks (15), yet scores",
     "reach": "The joint scheme found nothing feasible",
@@ -15,10 +16,10 @@ def reversals(rows: pd.DataFrame, axis: str) -> pd.DataFrame:
     """Each drop on which a scheme beats the joint one after repair, with its ``gain`` in Mbit/J and a ``cause``.
 
     The cause is the first of :data:`CAUSES` that applies. It is ``rounding`` if the joint scheme's relaxed answer
-    was still ahead of the rival's binary one. The joint scheme's columns have the prefix ``joint_``.
+    was still ahead of the rival's binary one. The joint scheme's scores and links have the prefix ``joint_``.
     """
     is_joint = rows["scheme"] == "joint"
-    joint = rows[is_joint].set_index([axis, "drop"]).add_prefix("joint_")
+    joint = rows[is_joint].set_index([axis, "drop"]).filter(regex="_(ee_scored|links)$").add_prefix("joint_")
     pairs = rows[~is_joint].join(joint, on=[axis, "drop"])
     pairs = pairs.assign(gain=pairs["repair_ee_scored"] - pairs["joint_repair_ee_scored"])
     applies = [
@@ -26,4 +27,4 @@ def reversals(rows: pd.DataFrame, axis: str) -> pd.DataFrame:
         pairs["joint_repair_ee_scored"] == 0,
         pairs["joint_relaxed_ee_scored"] >= pairs["repair_ee_scored"],
     ]
-    return pairs.assign(cause=np.select(applies, list(CAUSES)[:-1], "local"))[pairs["gain"] > 0]
+    return pairs.assign(cause=np.select(applies, list(CAUSES)[:-1], "local"))[pairs["gain"] > TIE]

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from dmimo.experiments.statistics import summarize
 from dmimo.experiments.views import POWER_PARTS
 from dmimo.plots.curves import plot_curves
-from dmimo.plots.style import LOOKS
+from dmimo.plots.style import LOOKS, SCHEME_LOOKS
 
 POWER_LABELS = dict(zip(POWER_PARTS, ("Links", "Active APs", "Fixed", "Transmission", "Decoding"), strict=True))
 
@@ -22,7 +22,8 @@ def plot_schemes(rows: pd.DataFrame, x: str = "sum_se_target", *, value: str = "
         value: a column; ``threshold_ee_scored`` gives the paper's rounding whatever the parameters say.
     """
     figure = pyplot.figure(figsize=(5, 5.4), layout="constrained")
-    return plot_curves(summarize(rows, [x, "scheme"], value), x, "scheme", value="ee_scored", figure=figure)
+    looks = {"joint": SCHEME_LOOKS["joint"] | {"markersize": 9}}  # or Small-Cell hides it where the two agree
+    return plot_curves(summarize(rows, [x, "scheme"], value), x, "scheme", looks=looks, figure=figure)
 
 
 def plot_power(summary: pd.DataFrame) -> Figure:

@@ -18,7 +18,7 @@ from dmimo.plots.style import BLACK
 
 COLOURS = "cividis"  # ordered in greyscale, and for readers with a colour deficiency
 EE_LABEL = "EE [Mbit/J]"
-TURN_DEGREES, TILT_DEGREES = 50, 25  # seen from the high ends of both axes, where the surface is lowest
+TURN_DEGREES, TILT_DEGREES = 130, 25  # seen from small networks and high targets, where the surface is lowest
 
 
 def turnable_surface(summary: pd.DataFrame, x: str, y: str) -> Any:
@@ -58,9 +58,10 @@ def plot_surface(summary: pd.DataFrame, x: str, y: str) -> Figure:
     if min(grid.shape) <= 1 or grid.isna().to_numpy().any():  # a lone point or line has no surface to show
         ax.plot(*(summary[name].to_numpy(float) for name in (x, y, "mean")), "o", color=BLACK)
     ax.set(xlabel=axis_label(x), ylabel=axis_label(y), zlabel=EE_LABEL, zlim=(0, highest))
+    ax.tick_params(pad=0)
     for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(MaxNLocator(5, integer=True))
-    ax.set_box_aspect((1, 1, 0.75), zoom=0.88)
+        axis.set_major_locator(MaxNLocator(5, integer=True, steps=(1, 2, 4, 5, 10)))
+    ax.set_box_aspect((1, 1, 0.75), zoom=0.92)
     return figure
 
 

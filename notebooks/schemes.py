@@ -1,0 +1,529 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # V-B. What does joint optimisation gain?
+#
+# The paper chooses powers, links and active access points (APs) together. Five simpler schemes each give something up. How much
+# energy efficiency (EE) does that cost them, and where do the watts go? This chapter gives Figures 6 to 9.
+#
+# ```{admonition} What you will learn
+# :class: tip
+# - How each baseline follows from problem (15), and how to give it a fair run.
+# - Why the number of links decides the ranking.
+# - To tell a fall in efficiency from a fall in feasibility.
+# - Why a restricted scheme can score above the scheme that contains it.
+# ```
+
+# %% tags=["parameters", "hide-input"]
+aps = 100
+users = 40
+sum_se_target = 100
+rounding = "repair"
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import pandas as pd
+
+import dmimo
+from dmimo.experiments.claims.ledger import figure_rows
+from dmimo.experiments.claims.tradeoff import PAPER_WATTS
+from dmimo.experiments.paper_figures import FIGURES
+from dmimo.experiments.results import study_rows
+from dmimo.experiments.reversals import CAUSES, reversals
+from dmimo.experiments.statistics import paired_difference, summarize
+from dmimo.experiments.study import Study
+from dmimo.experiments.views import by_component, plus_minus, scoring_drops
+from dmimo.model.power import power_prices
+from dmimo.optimize.schemes import PAPER_SCHEMES, SCHEMES
+from dmimo.plots.schemes import POWER_LABELS, plot_power, plot_schemes
+from dmimo.publish.captions import both_roundings, caption, finding, note_basis
+from dmimo.publish.page import chapter_axes, chapter_parameters, offer_csv, say, show_table
+
+parameters = chapter_parameters(globals())
+axes = chapter_axes(globals())
+
+# %% [markdown]
+# ## Six schemes, one problem
+#
+# Recall the decisions of {doc}`problem (15) <problem>`. User $t$ sends a share $\eta_t$ of its full power, $d_{mt} = 1$ if AP $m$
+# serves it, and $s_m = 1$ if that AP is on. The sum of the users' spectral efficiencies (SE) must reach a target, and each user's
+# own SE a floor. The **joint** scheme is (15) as it stands.
+#
+# Two baselines use the **share rule**: each user gets its fewest APs that hold a share of its total gain, 95% in the paper. Call that association
+# $\mathbf{D}^0$. Where it overloads an AP, we drop that AP's weakest links.
+#
+# | Scheme | Change to (15) | What is left to choose |
+# |:--|:--|:--|
+# | Small-Cell | $\sum_m d_{mt} = 1$ | powers, and one AP for each user |
+# | Fixed Association | $d_{mt} = s_m d^0_{mt}$ | powers, and which APs are on |
+# | Fully Static | $d_{mt} = d^0_{mt}$ | powers |
+# | No AP Activation | $s_m = 1$ | powers and links |
+# | Sum SE Maximization | maximises $\sum_t \mathrm{SE}_t - \mu \sum_{m,t} d_{mt}$ | everything |
+#
+# The first four add constraints to (15). The last keeps its constraints and aims elsewhere. So any feasible answer of a baseline is a
+# feasible answer of (15), and **no baseline can beat the optimum of the joint scheme**. What an experiment can tell us is the size
+# of the gaps, and whether Algorithm 1 comes close enough to that optimum to keep the order.
+#
+# ### A fair run for each
+# A baseline that is solved carelessly makes any proposal look good. Here a scheme is a description of what is fixed, and no more.
+#
+# - All six run through the same Algorithm 1, on the same drops, with the same tolerance.
+# - Under a fixed association, the weights (10) are solved over each user's assigned APs. Weights made for all $M$ APs would handicap it.
+# - All get the same {doc}`repair <rounding>`, within their own rules. Small-Cell may move a user to another AP, and Fixed Association
+#   may switch whole APs. Fully Static has only its powers.
+# - One evaluator scores every answer, with the best weights for its links.
+#
+# Two choices are ours. Under No AP Activation we keep (15e) by default, as the paper's "same constraints" implies, so every AP must serve
+# someone. And the paper gives no weight $\mu$ for Sum SE Maximization, so by default we ask each link to add 0.05 bit/s/Hz (`link_penalty`).
+# {doc}`assumptions` shows how both move the results.
+#
+# As a check, we give the same problems to {doc}`another solver <better_solvers>`, a search that needs no relaxation. If it did much
+# better on one baseline, that baseline's curve would be too low.
+
+# %% tags=["hide-input"]
+table_ii, labels = dmimo.Parameters(), {name: SCHEMES[name].label for name in PAPER_SCHEMES}
+check = Study(
+    name="fairness",
+    title="The schemes on two solvers",
+    schemes=PAPER_SCHEMES,
+    solvers=("algorithm1", "search"),
+    fixed={"sum_se_target": 80},
+    drops=5,
+)
+both = study_rows(check, table_ii).pivot_table("ee_scored", "scheme", "solver", sort=False).rename(index=labels)
+lift = both.search / both.algorithm1 - 1
+shown = pd.DataFrame({"Algorithm 1": both.algorithm1, "Search": both.search, "Change": lift}).rename_axis("Scheme")
+show_table(shown, formats={"Algorithm 1": ".2f", "Search": ".2f", "Change": "+.1%"})
+keeps = "stays below" if both.search[lift.idxmax()] < both.algorithm1["Joint"] else "is not below"
+say(f"""
+    These are mean scores in Mbit/J, on {check.drops} drops of Table II at target 80. The search helps {lift.idxmax()} most, by
+    {lift.max():.1%}. {"" if lift.idxmax() == "Joint" else f"With that help it {keeps} the joint scheme."}
+""")
+fixed = figure_rows("figure6").query("scheme == 'fixed-association' and sum_se_target == 80")
+finding(
+    f"""
+    So read the curves of Fixed Association as somewhat too low where the target is slack. Its relaxation is loose: by taking a little of
+    many APs it reaches {fixed.relaxed_ee_scored.mean():.2f} Mbit/J at target 80, against {fixed.repair_ee_scored.mean():.2f} after repair. Such
+    an answer says little about which whole APs to keep.
+    """,
+    holds=lift["Fixed Association"] > 0.02 and fixed.relaxed_ee_scored.mean() > 1.1 * fixed.repair_ee_scored.mean(),
+)
+note_basis(figure_rows("figure6"))
+
+# %% tags=["hide-input"]
+asked, other = both_roundings(parameters)
+
+
+def show_schemes(label, study, rounded):
+    """Draw Figure 6, 7 or 8 under one rounding."""
+    (axis,), (score, words) = study.axes, rounded
+    rows = study_rows(study, parameters, vary=axes)
+    plot_schemes(rows, axis, value=score)
+    plt.show()
+    caption(label, f"{study.title}, {words}, with 95% bands.", rows, summarize(rows, [axis, "scheme"], score))
+
+
+def at_table_ii(figure, axis):
+    """A figure's means by scheme and point, with the mean links, APs and SE of the drops that score."""
+    rows = figure_rows(figure)
+    means = summarize(rows, ["scheme", axis]).set_index(["scheme", axis]).sort_index()
+    columns = ["links", "active_aps", "sum_se", "links_w", "aps_w", "ee_mbit_per_joule"]
+    return means.join(rows.query("ee_scored > 0").groupby(["scheme", axis])[columns].mean())
+
+
+# %% [markdown]
+# ## Figure 6: how do the schemes fare as the target rises?
+#
+# **How to read it.** Each curve is a scheme's mean score, in which a drop that misses the target counts as zero. The strip shows the
+# share of drops that do not. Where a curve and its line in the strip fall together, the scheme is running out of reach. Curves may
+# lie on top of one another, so look for the markers.
+
+# %% mystnb={"image": {"alt": "Mean scored energy efficiency of the six schemes against the sum SE target, above each scheme's share of feasible drops."}} tags=["hide-input"]
+show_schemes("Figure 6", FIGURES["figure6"], asked)
+
+# %% [markdown]
+# ### What we see, and why
+# Start at target 80. The table gives each scheme's score, and what it uses on its feasible drops.
+
+# %% tags=["hide-input"]
+six = at_table_ii("figure6", "sum_se_target")
+joint, single, easy = six.loc["joint"], six.loc["small-cell"], six.xs(80, level=1).loc[list(PAPER_SCHEMES)]
+columns = {
+    "EE [Mbit/J]": easy.apply(plus_minus, axis=1),
+    "Sum SE": easy.sum_se,
+    "Links": easy.links,
+    "APs": easy.active_aps,
+}
+show_table(pd.DataFrame(columns).rename(index=labels).rename_axis("Scheme"), formats=".1f")
+prices = power_prices(table_ii)
+finding(
+    f"""
+    **Links decide the ranking.** The sum SE differs between the schemes by a factor of {easy.sum_se.max() / easy.sum_se.min():.1f},
+    and the number of links by a factor of {easy.links.max() / easy.links.min():.0f}. Each link costs {prices.link_w:.2f} W. The share
+    rule gives a user {easy.links["fully-static"] / table_ii.users:.0f} links, where the joint scheme gives it
+    {easy.links["joint"] / table_ii.users:.2f}.
+    """,
+    holds=easy.links.max() / easy.links.min() > 3 * easy.sum_se.max() / easy.sum_se.min(),
+)
+finding(
+    f"""
+    **A slack target costs nothing.** The joint scheme scores {joint["mean"][60]:.2f} at target 60 and {joint["mean"][80]:.2f} at 80.
+    Every user needs one link anyway, and transmit power is cheap. So the most efficient network delivers {joint.sum_se[60]:.0f} bit/s/Hz
+    without being asked, and a lower target cannot change it.
+    """,
+    holds=abs(joint["mean"][80] / joint["mean"][60] - 1) < 0.01 and joint.sum_se[60] > 80,
+)
+finding(
+    f"""
+    **Beyond that, the price is steep.** The joint scheme's feasible drops use {joint.links[90]:.0f} links at target 90,
+    {joint.links[100]:.0f} at 100 and {joint.links[110]:.0f} at 110. Their EE is {joint.ee_mbit_per_joule[90]:.2f},
+    {joint.ee_mbit_per_joule[100]:.2f} and {joint.ee_mbit_per_joule[110]:.2f} Mbit/J. The rest of the fall is zeros:
+    {joint.feasible_share[110]:.0%} of the drops are feasible at 110, and {joint.feasible_share[120]:.0%} at 120.
+    """,
+    holds=joint.links[110] > 1.5 * joint.links[90] and joint.feasible_share[120] < 1,
+)
+finding(
+    f"""
+    **Small-Cell is as good as the joint scheme until the target binds.** At target 80 it scores {single["mean"][80]:.2f}, because the
+    joint scheme also gives nearly every user one AP. But it cannot buy more SE. At target 100 it is feasible on
+    {single.feasible_share[100]:.0%} of the drops, against {joint.feasible_share[100]:.0%}. Cooperation between APs buys reach here,
+    not efficiency.
+    """,
+    holds=abs(single["mean"][80] / joint["mean"][80] - 1) < 0.02
+    and single.feasible_share[100] < joint.feasible_share[100],
+)
+extra, awake = (
+    easy.loc["no-activation"][["links_w", "aps_w"]] - easy.loc["joint"][["links_w", "aps_w"]],
+    six.loc["no-activation"],
+)
+finding(
+    f"""
+    **No AP Activation pays mostly for links, not for APs.** At target 80 it spends {extra.aps_w:.0f} W more than the joint scheme on
+    APs, and {extra.links_w:.0f} W more on links, since (15e) makes each of its APs serve someone. The gap narrows from
+    {joint["mean"][80] - awake["mean"][80]:.2f} Mbit/J there to {joint["mean"][110] - awake["mean"][110]:.2f} at target 110, where the
+    joint scheme has {joint.active_aps[110]:.0f} APs on.
+    """,
+    holds=extra.links_w > extra.aps_w
+    and joint["mean"][110] - awake["mean"][110] < joint["mean"][80] - awake["mean"][80],
+)
+reach = six.feasible_share.xs(110, level=1)
+finding(
+    f"""
+    **The joint scheme has no special reach.** At target 110 it is feasible on {reach["joint"]:.0%} of the drops, No AP Activation on
+    {reach["no-activation"]:.0%} and Sum SE Maximization on {reach["sum-se"]:.0%}. When the target is at risk, the penalty (28) outweighs
+    either objective, and all three solve nearly the same problem. Even Fully Static reaches {reach["fully-static"]:.0%}.
+    """,
+    holds=abs(reach[["no-activation", "sum-se"]] - reach["joint"]).max() <= 0.05,
+)
+
+# %% [markdown]
+# ### What the paper reported
+# Every scheme's EE falls as the target rises, and the joint scheme's is the highest. Small-Cell is a little behind at low targets, far
+# behind at moderate ones, and then infeasible. The gap to No AP Activation narrows at high targets. The {doc}`ledger <claims>` tests each
+# statement. Where the curves bend depends on how strong users are grouped, which the paper leaves open: {doc}`assumptions` has this
+# figure under the other reading.
+#
+# ### The same figure under the other rounding
+# The paper rounds at 0.5 and repairs nothing. Here are the same runs, scored under the rounding that the figure above did not use.
+
+# %% mystnb={"image": {"alt": "The six schemes against the sum SE target once more, under the other rounding, above each scheme's share of feasible drops."}} tags=["hide-input"]
+show_schemes("Figure 6b", FIGURES["figure6"], other)
+
+# %% tags=["hide-input"]
+fixed = figure_rows("figure6").query("scheme == 'fixed-association' and sum_se_target == 80")
+finding(
+    f"""
+    At Table II, rounding as printed harms Fixed Association most. At target 80 it leaves {(fixed.threshold_ee_scored > 0).mean():.0%} of
+    that scheme's drops feasible, against {(fixed.repair_ee_scored > 0).mean():.0%} with repair. An AP there comes with all its assigned
+    links, so the relaxed answer takes a little of many APs. Rounding switches those off, and on average
+    {fixed.threshold_users_short.mean():.0f} users end below their floor. A comparison without repair would mostly measure that accident.
+    """,
+    holds=(fixed.threshold_ee_scored > 0).mean() < 0.5 and fixed.threshold_users_short.mean() > 2,
+)
+
+# %% [markdown]
+# ## Figure 7: do more APs help?
+#
+# **How to read it.** The target stays fixed, and APs are added to the same drops. Look at the strip first: a curve that rises with its
+# feasible share is gaining drops, and not necessarily efficiency.
+
+# %% mystnb={"image": {"alt": "Mean scored energy efficiency of the six schemes against the number of APs, above each scheme's share of feasible drops."}} tags=["hide-input"]
+show_schemes("Figure 7", FIGURES["figure7"], asked)
+
+# %% mystnb={"code_prompt_show": "Show it under the other rounding", "code_prompt_hide": "Hide", "image": {"alt": "The six schemes against the number of APs, under the other rounding."}} tags=["hide-cell"]
+show_schemes("Figure 7b", FIGURES["figure7"], other)
+
+# %% [markdown]
+# ### What we see, and why
+
+# %% tags=["hide-input"]
+seven = at_table_ii("figure7", "aps")
+joint, single, awake, fixed = (
+    seven.loc[name] for name in ("joint", "small-cell", "no-activation", "fixed-association")
+)
+finding(
+    f"""
+    **More APs first bring the target within reach, and then make it cheap.** The joint scheme is feasible on {joint.feasible_share[40]:.0%}
+    of the drops with 40 APs, and on {joint.feasible_share[100]:.0%} with 100. From 100 to 160 APs its links fall from {joint.links[100]:.0f}
+    to {joint.links[160]:.0f}, and its score rises from {joint["mean"][100]:.2f} to {joint["mean"][160]:.2f} Mbit/J. Each user finds a
+    nearer AP, and the others sleep at no cost.
+    """,
+    holds=joint.feasible_share[40] < joint.feasible_share[100] and joint.links[160] < joint.links[100],
+)
+finding(
+    f"""
+    **Small-Cell catches up.** With 160 APs one link each meets the target on {single.feasible_share[160]:.0%} of the drops, and it scores
+    {single["mean"][160]:.2f}. Its rise is mostly a rise in feasible drops.
+    """,
+    holds=single.feasible_share[160] > single.feasible_share[100] + 0.3,
+)
+best = awake["mean"].idxmax()
+finding(
+    f"""
+    **No AP Activation peaks and then falls**, from {awake["mean"][best]:.2f} Mbit/J with {best} APs to {awake["mean"][160]:.2f} with 160.
+    Every added AP costs it {prices.ap_w + prices.link_w:.1f} W, for itself and for the link that it must have. Fixed Association may let
+    APs sleep, and goes from {fixed["mean"][100]:.2f} with 100 APs to {fixed["mean"][160]:.2f} with 160.
+    """,
+    holds=40 < best < 160,
+)
+
+# %% [markdown]
+# ### What the paper reported
+# The joint scheme rises with the number of APs and leads throughout. With few APs, No AP Activation is similar to it. That scheme and Fixed
+# Association first rise, and then level off or fall. Small-Cell rises gradually.
+#
+# ## Figure 8: do more users help?
+#
+# **How to read it.** The target is for the *sum* SE, and stays fixed. So on the left each user must carry much more than on the right.
+
+# %% mystnb={"image": {"alt": "Mean scored energy efficiency of the six schemes against the number of users, above each scheme's share of feasible drops."}} tags=["hide-input"]
+show_schemes("Figure 8", FIGURES["figure8"], asked)
+
+# %% mystnb={"code_prompt_show": "Show it under the other rounding", "code_prompt_hide": "Hide", "image": {"alt": "The six schemes against the number of users, under the other rounding."}} tags=["hide-cell"]
+show_schemes("Figure 8b", FIGURES["figure8"], other)
+
+# %% [markdown]
+# ### What we see, and why
+
+# %% tags=["hide-input"]
+eight = at_table_ii("figure8", "users")
+joint, single = eight.loc["joint"], eight.loc["small-cell"]
+best = joint["mean"].idxmax()
+finding(
+    f"""
+    **The rise comes from the target.** With 20 users, each would need 5 bit/s/Hz, and the joint scheme is feasible on
+    {joint.feasible_share[20]:.0%} of the drops. With 30 the share is {joint.feasible_share[30]:.0%}. More users make the target easier, up to
+    a peak of {joint["mean"][best]:.2f} Mbit/J at {best} users.
+    """,
+    holds=joint.feasible_share[20] < 0.5 and 30 < best < 80,
+)
+finding(
+    f"""
+    **The fall comes from interference.** Each user costs a link, but gets less from it as the five pilots grow crowded. The SE per user goes
+    from {joint.sum_se[best] / best:.2f} bit/s/Hz at the peak to {joint.sum_se[80] / 80:.2f} with 80 users, and the score to
+    {joint["mean"][80]:.2f} Mbit/J. The target is slack there, so Small-Cell scores about the same, {single["mean"][80]:.2f}.
+    """,
+    holds=best < 80 and abs(single["mean"][80] / joint["mean"][80] - 1) < 0.02,
+)
+awake = eight.loc["no-activation"]
+finding(
+    f"""
+    **Not every scheme falls.** No AP Activation goes from {awake["mean"][50]:.2f} Mbit/J with 50 users to {awake["mean"][80]:.2f} with 80.
+    It pays for 100 links in any case, so a new user adds SE and takes over a link that was already there.
+    """,
+    holds=awake["mean"].idxmax() == 80 and awake.links[80] < 120,
+)
+
+# %% [markdown]
+# ### What the paper reported
+# Every scheme's EE first rises with the number of users, and then falls. The joint scheme leads throughout, and Small-Cell approaches it
+# from below.
+#
+# ## Is the joint scheme ever beaten?
+#
+# At the optimum it cannot be. But Algorithm 1 is a local method, and the score is not quite (15). So we take the paired difference between
+# each baseline and the joint scheme, at every point of Figures 6 to 8. This uses Table II, with repair.
+
+# %% tags=["hide-input"]
+AXES = {"figure6": "sum_se_target", "figure7": "aps", "figure8": "users"}
+gaps, wins = [], []
+for name, axis in AXES.items():
+    rows = figure_rows(name).rename(columns={axis: "point"}).assign(figure=f"{name[-1]}, {axis}")
+    gaps.append(paired_difference(rows, ["figure", "point"], "scheme", "joint"))
+    wins.append(reversals(rows, "point"))
+gaps, wins = pd.concat(gaps, ignore_index=True), pd.concat(wins, ignore_index=True)
+ahead = gaps.query("low > 0")
+say(f"""
+    Of {len(gaps)} comparisons, the joint scheme is clearly ahead in {(gaps.high < 0).sum()}. In {((gaps.low <= 0) & (gaps.high >= 0)).sum()}
+    the interval includes zero, which counts the points where both score nothing. **In {len(ahead)} a baseline is ahead by more than the
+    interval.**
+""")
+if len(ahead):
+    lead = ahead.apply(plus_minus, axis=1, digits=4)
+    columns = {
+        "Figure": ahead.figure,
+        "At": ahead.point,
+        "Baseline": ahead.scheme.map(labels),
+        "Its lead [Mbit/J]": lead,
+    }
+    show_table(pd.DataFrame(columns), formats={"At": "g"})
+offer_csv(gaps, "baselines_less_joint.csv")
+
+# %% [markdown]
+# A mean can hide single drops. So here is every solve in which a baseline scores above the joint scheme, sorted by the first of four
+# causes that applies.
+
+# %% tags=["hide-input"]
+by_cause = (
+    wins.groupby("cause").gain.agg(["size", "median", "max", "sum"]).reindex(list(CAUSES)).fillna({"size": 0, "sum": 0})
+)
+headings = {"size": "Solves", "median": "Median lead [Mbit/J]", "max": "Largest"}
+shown = by_cause[list(headings)].astype({"size": int}).rename(index=CAUSES, columns=headings)
+show_table(shown.rename_axis("Cause"), formats=".4f")
+
+# %% [markdown]
+# - **The rival breaks (15).** The paper's score forgives up to 10% of the users below their floor. The joint scheme does not use that licence: it
+#   buys a link to lift the last weak user. Small-Cell cannot buy one, keeps the watts, and scores all the same. This is a quirk of the score.
+# - **Nothing feasible.** At the edge of reach, two local methods end a hair apart, one on each side of the target.
+# - **Rounding.** The relaxed joint answer was ahead, but it met the target with a part of a second link, which became a whole one. A
+#   scheme with less freedom is forced to find the SE by other means, which can be cheaper than a whole link.
+# - **A lower point.** The two runs took different paths, and stopped at different local optima or at the tolerance.
+#
+# Each of these has the same cure in practice: run the baseline too, and keep the better feasible answer. We do not, so that the figures
+# show Algorithm 1 as the paper defines it.
+#
+# ## Figure 9: where do the watts go?
+#
+# **How to read it.** Each bar is one term of the {doc}`power model <power>` for the joint scheme, averaged over the feasible drops. (If no
+# drop is feasible, it is averaged over the failed attempts.) The black lines are 95% intervals.
+
+# %% mystnb={"image": {"alt": "Horizontal bars of the mean watts spent on links, active APs, fixed circuits, transmission and decoding, one bar for each sum SE target."}}
+rows = study_rows(FIGURES["figure9"], parameters, vary=axes)
+watts = summarize(by_component(scoring_drops(rows, "sum_se_target")), ["sum_se_target", "component"], "watts")
+plot_power(watts)
+plt.show()
+
+# %% tags=["hide-input"]
+feasible = summarize(rows, "sum_se_target").set_index("sum_se_target").feasible_share
+listed = ", ".join(f"{share:.0%} at target {target:g}" for target, share in feasible.items())
+watts["feasible_share"] = watts.sum_se_target.map(feasible)
+caption("Figure 9", f"The joint scheme's power, {asked[1]}. Feasible drops: {listed}.", rows, watts)
+
+# %% [markdown]
+# ### What we see, and why
+
+# %% tags=["hide-input"]
+parts = by_component(scoring_drops(figure_rows("figure9"), "sum_se_target"))
+ours = parts.pivot_table("watts", "component", "sum_se_target", sort=False)
+rise = ours[100] - ours[80]
+finding(
+    f"""
+    **Links take {ours[80]["links"] / ours[80].sum():.0%} of the power** at target 80, and transmission {ours[80]["transmit"] / ours[80].sum():.0%}.
+    Raising the target to 100 adds {rise.sum():.0f} W, of which {rise["links"]:.0f} W go to links and {rise["transmit"]:.1f} W to transmission.
+    Users cannot meet a higher target by shouting: they are near full power already, and mostly disturb each other. So the network listens
+    with more APs.
+    """,
+    holds=ours[80]["links"] > 0.5 * ours[80].sum() and rise["links"] > 0.5 * rise.sum() > 0,
+)
+
+# %% [markdown]
+# ### What the paper reported
+# The same order of the terms. The table sets its watts beside ours at Table II. It gives the last two only roughly, and no decoding power.
+
+# %% tags=["hide-input"]
+theirs = pd.DataFrame(PAPER_WATTS, index=[80, 100]).T
+columns = {
+    f"{who}, {target}": table[target] for target in (80, 100) for who, table in (("Paper", theirs), ("Ours", ours))
+}
+show_table(pd.DataFrame(columns).loc[theirs.index].rename(index=POWER_LABELS).rename_axis("Watts"), formats=".1f")
+
+# %% [markdown]
+# ```{admonition} Erratum: the paper's watts break (15e)
+# :class: warning
+# Divide the paper's watts at target 80 by the prices of Table II, and you get about 40 links on 44 active APs. But an active AP must serve
+# someone, so there cannot be fewer links than APs. See {doc}`errata`.
+# ```
+#
+# **Take-away.** In this power model, efficiency means few links. The joint scheme's merit is that it works as a small-cell network while
+# that is enough, and adds cooperation link by link when the target demands it.
+#
+# ## Exercises
+#
+# ```{exercise} Derive
+# :label: schemes-floor
+# Under No AP Activation with $M \ge T$, find the least power that the network can draw. Use it to bound the EE for a given sum SE $S$.
+# Compare with the scheme's result at Table II and target 80.
+# ```
+#
+# ```{solution-start} schemes-floor
+# :class: dropdown
+# ```
+# All $M$ APs are on, and (15e) gives each at least one link. Let $P_0$ be the fixed power, and $P_{\mathrm{AP}}$ and $P_{\mathrm{link}}$ the
+# prices of an AP and a link. Transmission and decoding only add to the power, so with the bandwidth $B$,
+#
+# $$
+# \mathrm{EE} < \frac{B S}{P_0 + M (P_{\mathrm{AP}} + P_{\mathrm{link}})} .
+# $$
+#
+# The bound falls like $1/M$, while $S$ grows only slowly. That is the right-hand side of Figure 7.
+
+# %%
+least_w = prices.fixed_w + table_ii.aps * (prices.ap_w + prices.link_w)
+result = easy.loc["no-activation"]
+print(
+    f"bound {table_ii.bandwidth_hz * result.sum_se / least_w / 1e6:.2f}, result {result.ee_mbit_per_joule:.2f} Mbit/J"
+)
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Predict, then compute
+# :label: schemes-idle
+# Let an AP be on and serve nobody (`idle_aps`). At Table II and target 80, how much of the gap between No AP Activation and the joint
+# scheme remains?
+# ```
+#
+# ```{solution-start} schemes-idle
+# :class: dropdown
+# ```
+# The forced links go, and only the idle APs' own power remains. That is about 70 APs at 1.625 W, on top of some 370 W. So expect the scheme
+# to keep about three quarters of the joint EE. Most of what the figures credit to switching APs off is owed to constraint (15e).
+
+# %%
+setting = table_ii.replace(sum_se_target=80)
+network = dmimo.draw_network(setting)
+for scheme, idle in (("joint", False), ("no-activation", False), ("no-activation", True)):
+    answer = dmimo.solve(network, setting.replace(idle_aps=idle), scheme=scheme)
+    print(f"{scheme}, idle_aps={idle}: {answer.association.sum()} links, {answer.ee_mbit_per_joule:.2f} Mbit/J")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Explore
+# :label: schemes-share
+# The share of 95% takes no account of what a link costs. How strong does Fully Static become if you may tune that share? Is it then
+# still a fair stand-in for "no optimisation"?
+# ```
+#
+# ```{solution-start} schemes-share
+# :class: dropdown
+# ```
+# A small share leaves each user with its strongest AP, which is nearly the joint answer at a slack target. So much of the gain over this
+# baseline could be had from a better rule. What a rule cannot do is add just the links that a binding target needs: try target 100.
+
+# %%
+for share in (0.95, 0.8, 0.5, 0.1):
+    answer = dmimo.solve(network, setting.replace(serving_share=share), scheme="fully-static")
+    print(f"share {share:.0%}: {answer.association.sum():3} links, {answer.ee_scored:.2f} Mbit/J")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
