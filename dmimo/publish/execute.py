@@ -33,7 +33,7 @@ def run_notebooks(files: Mapping[str, Path], injected: Mapping[str, Any]) -> dic
     logging.getLogger("papermill").setLevel(logging.ERROR)  # it warns of each name that a parameters cell lacks
     done, failures = {}, []
     with tempfile.TemporaryDirectory(prefix="dmimo-") as sockets, ThreadPoolExecutor(workers) as pool:
-        manager = _kernel_manager(Path(sockets), cores=max(2, cpu_count() // workers))
+        manager = kernel_manager(Path(sockets), cores=max(2, cpu_count() // workers))
         jobs = {pool.submit(_run, path, injected, manager): page for page, path in files.items()}
         try:
             for count, job in enumerate(as_completed(jobs), 1):
@@ -75,7 +75,7 @@ def _run(path: Path, injected: Mapping[str, Any], manager: type) -> NotebookNode
     return notebook
 
 
-def _kernel_manager(sockets: Path, cores: int) -> Any:
+def kernel_manager(sockets: Path, cores: int) -> Any:
     """A kernel manager that ignores registered kernels, and gives each kernel's sweeps a share of the cores."""
     environment = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "PYTHONUTF8"), "1")
     environment |= {"LOKY_MAX_CPU_COUNT": str(cores), "MPLBACKEND": "module://matplotlib_inline.backend_inline"}

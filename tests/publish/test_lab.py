@@ -1,12 +1,19 @@
 import json
 import os
 import re
+import socket
 import subprocess
 import sys
+import time
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, build_opener
 
 import pytest
+
+
+def listens(server):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", int(server.rpartition(":")[2]))) == 0
 
 
 @pytest.mark.slow
@@ -21,6 +28,8 @@ def test_lab_serves_chapters_as_notebooks_behind_a_token(book, tmp_path):
         try:
             lines = (re.search(r"(http://127\.0\.0\.1:\d+)/\S*(\?token=\w+)", line) for line in lab.stderr)
             server, token = next(filter(None, lines)).groups()
+            while lab.poll() is None and not listens(server):  # it prints its address first
+                time.sleep(0.1)
             with pytest.raises(HTTPError, match="403"):
                 fetch(f"{server}/api/contents")
             chapter = json.load(fetch(f"{server}/api/contents/notebooks/index.py{token}&type=notebook"))
