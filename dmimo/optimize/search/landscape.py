@@ -47,7 +47,7 @@ class Landscape:
         self.target, self.thrift = float(p.sum_se_target), 1.0
         self.trials = 0
 
-    def settle(self, links: Bools, start: Point | None = None, tolerance: float = 3e-3) -> Point:
+    def settle(self, links: Bools, start: Point | None = None, tolerance: float = 1e-3) -> Point:
         """Alternate the best weights and power control for ``links``, beginning with the powers of ``start``."""
         problem, users = self.problem, len(links)
         self.trials += 1
@@ -56,7 +56,7 @@ class Landscape:
         has_weights = np.count_nonzero(links) > users
         for _ in range(8 if has_weights else 1):
             coupling, noise = couplings(self.stats, links, market[0])
-            market, sinr, rounds = control_power(coupling, noise, market, price, self.floor, tolerance, 200)
+            market, sinr, rounds = control_power(coupling, noise, market, price, self.floor, tolerance)
             if rounds <= 3:
                 break
         return self._score(links, market, sinr)

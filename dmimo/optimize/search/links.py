@@ -19,6 +19,8 @@ from dmimo.model.channel import Channel
 
 kernel = njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract"})
 
+FAINT = 1e-6  # a contaminator this far below a serving AP's disturbance is left out of the predictions
+
 
 class Statistics(NamedTuple):
     """A :class:`~dmimo.model.channel.Channel`, laid out for the kernels."""
@@ -131,15 +133,16 @@ def list_changes(
         kind: (T, M) 0 or 1, or −1 where a link is not allowed. The ``keep`` best APs of each kind are listed.
         swapped: how many of a user's links, the least useful ones, may be swapped.
     """
-    most = 0
+    most, coherent = 0, np.zeros((stats.pilots.max() + 1, links.shape[1]))
     for t in range(len(eta)):
+        _add_product(coherent[stats.pilots[t]], eta[t], stats.amplitude[t], stats.amplitude[t])
         n = len(_serving(links, t))
         most += 1 + n + 2 * keep * (1 + min(n, swapped))
     changes, curves, count = np.empty((most, 3), np.int64), np.empty((most, 2)), 0
     for t in range(len(eta)):
         aps = _serving(links, t)
         inverse, weights, quality = _combine(stats, t, aps, eta)
-        border = _border(stats, t, aps, eta, incoherent, inverse, weights)
+        border = _border(stats, t, aps, eta, coherent, incoherent, inverse, weights)
         for j, m in _candidates(links[t], kind[t], keep, swapped, inverse, weights, border):
             alpha, kappa = _curve(stats, t, aps, eta[t], inverse, weights, quality, border, j, m)
             if alpha < np.inf or (j < 0 and m < 0):
@@ -151,7 +154,14 @@ def list_changes(
 
 @kernel
 def _border(
-    stats: Statistics, t: int, aps: Ints, eta: Floats, incoherent: Floats, inverse: Floats, weights: Floats
+    stats: Statistics,
+    t: int,
+    aps: Ints,
+    eta: Floats,
+    coherent: Floats,
+    incoherent: Floats,
+    inverse: Floats,
+    weights: Floats,
 ) -> tuple[Floats, Floats, Floats]:
     r"""What each AP m would add as a new row and column :math:`(\mathbf{c}, C_{mm})` of C.
 
@@ -162,12 +172,13 @@ def _border(
     amplitude, _, strong, pilots = stats
     n, all_aps = len(aps), amplitude.shape[1]
     cross, z = np.zeros((n, all_aps)), np.zeros((n, all_aps))
-    signal, disturbance = amplitude[t].copy(), np.zeros(all_aps)
+    signal, disturbance = amplitude[t].copy(), coherent[pilots[t]].copy()
+    _add_product(disturbance, -eta[t], signal, signal)
     for k in range(len(eta)):
         if k != t and pilots[k] == pilots[t]:
-            _add_product(disturbance, eta[k], amplitude[k], amplitude[k])
-            for j in range(n):
-                _add(cross[j], eta[k] * amplitude[k, aps[j]], amplitude[k])
+            for j, m in enumerate(aps):
+                if eta[k] * amplitude[k, m] ** 2 > FAINT * incoherent[strong[t, m], m]:
+                    _add(cross[j], eta[k] * amplitude[k, m], amplitude[k])
     for j in range(n):
         for i in range(n):
             _add(z[j], inverse[j, i], cross[i])

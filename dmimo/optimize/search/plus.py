@@ -14,7 +14,7 @@ from dmimo.optimize.search.pilots import Setting, anneal
 
 MOST_SWEEPS = 20
 WORK = 600_000  # fewer sweeps are made where sweeps × users × links × pilots² would exceed this
-WORRY = 0.05
+WORRY = 0.05  # nats that any user is charged for being on its floor, so that none is pushed below it lightly
 
 
 def rechoose(land: Landscape, point: Point, heat: float, rng: RandomState) -> Problem:

@@ -16,6 +16,8 @@ from dmimo.model.arrays import Floats, Ints
 kernel = njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract"})
 
 MARGIN = 1e-3  # floors are aimed at from this far above, so that an iteration that stops early still meets them
+DAMPING = 0.8  # all users move at once, and would overshoot
+MOST_ROUNDS = 200
 
 
 class Floor(NamedTuple):
@@ -39,50 +41,82 @@ def _response(alpha: float, kappa: float, price: float, floor_sinr: float) -> tu
 
 @kernel
 def control_power(
-    coupling: Floats, noise: Floats, start: Floats, watt_price: float, floor: Floor, tolerance: float, rounds: int
+    coupling: Floats, noise: Floats, start: Floats, watt_price: float, floor: Floor, tolerance: float
 ) -> tuple[Floats, Floats, int]:
-    """Iterate responses and prices from ``start``, whose rows are powers, prices, claims and stakes.
+    """Iterate from the market ``start``, whose rows are the users' powers, prices, claims and stakes.
 
-    A user's stake is what it loses as ln α rises. Returns the new rows, the SINRs and the rounds taken.
+    It ends when the floors hold and the powers' relative steps have a root mean square below ``tolerance``.
+    Returns the new market, the SINRs and the number of rounds.
     """
-    market, users = start.copy(), len(noise)
+    market, unrest = start.copy(), np.inf
+    alpha, sinr = np.empty(len(noise)), np.empty(len(noise))
+    for rounds in range(MOST_ROUNDS + 1):
+        pace = 1.0 if rounds < 15 else 0.5 if rounds < 80 else 0.25  # slow convergence is mostly oscillation
+        _measure(coupling, noise, market[0], alpha, sinr)
+        floors_hold = _set_stakes(coupling, alpha, sinr, market, floor, pace)
+        if (floors_hold and unrest < tolerance) or rounds == MOST_ROUNDS:
+            break
+        _set_prices(coupling, alpha, market, watt_price)
+        unrest = _respond(coupling, alpha, market, floor, pace)
+    return market, sinr, rounds
+
+
+@kernel
+def _measure(coupling: Floats, noise: Floats, eta: Floats, alpha: Floats, sinr: Floats) -> None:
+    for t in range(len(eta)):
+        heard = 0.0
+        for k in range(len(eta)):
+            heard += coupling[t, k] * eta[k]
+        alpha[t] = noise[t] + max(heard - coupling[t, t] * eta[t], 0.0)
+        sinr[t] = eta[t] / (noise[t] + heard)
+
+
+@kernel
+def _set_stakes(coupling: Floats, alpha: Floats, sinr: Floats, market: Floats, floor: Floor, pace: float) -> bool:
+    """A user's *stake* is what it loses as ln α rises. Returns whether each floor holds or has been given up.
+
+    That is the slope of its rate or, on its floor, the cost of the power that it must add. A claim comes on top.
+    It grows while the floor is missed at full power, and shrinks otherwise. As in an augmented Lagrangian, the
+    present miss is charged once more, without which claims and powers would chase each other for ever.
+    """
     eta, price, claim, stake = market[0], market[1], market[2], market[3]
-    alpha, sinr = np.empty(users), np.empty(users)
-    aim = floor.sinr * (1 + MARGIN)
-    unrest, taken = np.inf, 0
-    while True:
-        is_settled = unrest < tolerance
-        for t in range(users):
-            others = 0.0
-            for k in range(users):
-                others += coupling[t, k] * eta[k]
-            alpha[t] = noise[t] + max(others - coupling[t, t] * eta[t], 0.0)
-            sinr[t] = eta[t] / (noise[t] + others)
-            slope = sinr[t] / (1 + sinr[t]) * alpha[t] / (noise[t] + others)
-            lack = aim * (alpha[t] + coupling[t, t])
-            usual = max(slope, price[t] * eta[t]) if sinr[t] < 1.5 * aim else slope
-            most = (1 + floor.weight) * slope
-            claim[t] = min(max(claim[t] + 2.0 * (usual + claim[t]) * (min(lack, 1.5) - 1), 0.0), most)
-            stake[t] = min(usual + claim[t], most)
-            if stake[t] < most and (sinr[t] < floor.sinr or (claim[t] > 0 and lack < 1 - 10 * MARGIN)):
-                is_settled = False
-        if is_settled or taken == rounds:
-            return market, sinr, taken
-        taken += 1
-        price.fill(watt_price)
-        for t in range(users):
-            own, harm = price[t], stake[t] / alpha[t]
-            for k in range(users):
-                price[k] += harm * coupling[t, k]
-            price[t] = own
-        unrest = 0.0
-        for t in range(users):
-            wanted, needed = _response(alpha[t], coupling[t, t], price[t], aim)
-            if needed > wanted:
-                wanted = min(needed, _response(alpha[t], coupling[t, t], price[t] / (1 + floor.weight), aim)[0])
-            step = min(wanted, 1.0) - eta[t]
-            unrest = max(unrest, abs(step) / (eta[t] + 1e-3 * min(alpha[t], 1.0)))
-            eta[t] += 0.8 * step
+    aim, floors_hold = floor.sinr * (1 + MARGIN), True
+    for t in range(len(eta)):
+        slope = sinr[t] / (1 + sinr[t]) * alpha[t] / (alpha[t] + coupling[t, t] * eta[t])
+        usual = max(slope, price[t] * eta[t]) if sinr[t] < 1.5 * aim else slope
+        most, lack = (1 + floor.weight) * slope, aim * (alpha[t] + coupling[t, t]) - 1
+        push = (usual + claim[t]) * min(lack, 0.5)
+        claim[t] = min(max(claim[t] + pace * push / 2, 0.0), most)
+        stake[t] = min(usual + max(claim[t] + 2 * push, 0.0), most)
+        if stake[t] < most and (sinr[t] < floor.sinr or (claim[t] > 0 and lack < -10 * MARGIN)):
+            floors_hold = False
+    return floors_hold
+
+
+@kernel
+def _set_prices(coupling: Floats, alpha: Floats, market: Floats, watt_price: float) -> None:
+    r""":math:`\pi_k` is the price of the watts plus :math:`\sum_{t \ne k} \text{stake}_t G_{tk} / \alpha_t`."""
+    price, stake = market[1], market[3]
+    price.fill(watt_price)
+    for t in range(len(price)):
+        own, harm = price[t], stake[t] / alpha[t]
+        for k in range(len(price)):
+            price[k] += harm * coupling[t, k]
+        price[t] = own
+
+
+@kernel
+def _respond(coupling: Floats, alpha: Floats, market: Floats, floor: Floor, pace: float) -> float:
+    """Move each power towards its best response, and return the root mean square of the relative steps."""
+    eta, price, aim, squares = market[0], market[1], floor.sinr * (1 + MARGIN), 0.0
+    for t in range(len(eta)):
+        wanted, needed = _response(alpha[t], coupling[t, t], price[t], aim)
+        if needed > wanted:
+            wanted = min(needed, _response(alpha[t], coupling[t, t], price[t] / (1 + floor.weight), aim)[0])
+        step = min(wanted, 1.0) - eta[t]
+        squares += (step / (eta[t] + 1e-3 * min(alpha[t], 1.0))) ** 2
+        eta[t] += pace * DAMPING * step
+    return np.sqrt(squares / len(eta))
 
 
 @kernel

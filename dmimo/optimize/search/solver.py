@@ -86,7 +86,7 @@ def _climb_at(land: Landscape, point: Point, thrift: float) -> Point:
     point = climb(land, land.settle(point.links, point), PATIENCE)
     low, high, land.thrift = thrift, 1.0, 1.0
     for _ in range(6 if point.shortfall == 0 else 0):
-        trial = land.settle(point.links, point, 1e-3)
+        trial = land.settle(point.links, point, 3e-4)
         low, high = (land.thrift, high) if trial.shortfall == 0 else (low, land.thrift)
         point = trial if trial.beats(point) else point
         if low >= high:
