@@ -158,16 +158,16 @@ show_source(reference.link_subproblem, docstring=False)
 # ## Where it ends
 #
 # Each step starts at a point where its bound equals the true objective, and moves to where the bound is no lower. The true objective is never below the bound.
-# So **while the weights stay fixed, no step lowers the objective**. The {doc}`appendix` gives the chain in full.
+# So **while the weights stay fixed, no step lowers the objective**. The {doc}`appendix <appendix>` gives the chain in full.
 #
 # ```{admonition} Erratum: what Theorem 1 can promise
 # :class: warning
 # Theorem 1 says that Algorithm 1 converges to a stationary point of (15). But binary variables have no gradient, so "stationary" has no meaning for (15), and
 # the theorem assumes the very ascent that it sets out to show. Renewing the weights can also lower the objective, because (10) is best for a user served by
-# *all* APs. The {doc}`appendix` shows this happen; see also the {doc}`errata`.
+# *all* APs. The {doc}`appendix <appendix>` shows this happen; see also the {doc}`errata <errata>`.
 # ```
 #
-# In practice the objective settles within a few iterations, as {doc}`convergence` shows.
+# In practice the objective settles within a few iterations, as the {doc}`convergence chapter <convergence>` shows.
 #
 # ## From fractions to decisions
 #
@@ -195,7 +195,7 @@ show_table(
 )
 
 # %% [markdown]
-# That is one network. {doc}`rounding` compares the two roundings over many.
+# That is one network. The {doc}`chapter on rounding <rounding>` compares the two roundings over many.
 #
 # ## What it costs, and how to pay less
 #
@@ -222,7 +222,7 @@ assert np.allclose(objectives["reference"], objectives["algorithm1"], rtol=1e-3)
 show_table(objectives.set_axis(pd.RangeIndex(1, len(objectives) + 1, name="Iteration")), formats=".5f")
 
 # %% [markdown]
-# {doc}`speed` times them side by side, and measures how the time really grows.
+# The {doc}`chapter on speed <speed>` times them side by side, and measures how the time really grows.
 #
 # **Take-away.** Algorithm 1 climbs a bound that touches, first in the powers and then in the links. It ends at a point that neither step improves by much.
 # That point may be fractional, and it need not be the best one.

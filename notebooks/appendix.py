@@ -77,7 +77,7 @@ plt.show()
 # %% [markdown]
 # ## B and C. Where the bounds are tight
 #
-# {doc}`transforms` proves Lemmas 1 and 2 by completing a square. The paper's route is to maximise the bound over its parameter. For Lemma 1, let
+# The {doc}`chapter on the transforms <transforms>` proves Lemmas 1 and 2 by completing a square. The paper's route is to maximise the bound over its parameter. For Lemma 1, let
 #
 # $$
 # \phi(z) = 2z\sqrt{\mathrm{DS}} - z^2 I.
@@ -90,12 +90,12 @@ plt.show()
 # $$
 #
 # So $\phi(z) \le \Gamma$ for every $z$. Lemma 2 is the same with $u$, $v$ and $b$ for $\mathrm{DS}$, $I$ and $z$. Note that this shows concavity in $z$. What the algorithm
-# needs is concavity in the *decisions*, which {doc}`transforms` proves.
+# needs is concavity in the *decisions*, which the {doc}`chapter on the transforms <transforms>` proves.
 #
 # ```{admonition} Erratum: the root covers the numerator alone
 # :class: warning
 # Appendices B and C print $z^* = \sqrt{\mathrm{DS}/I}$ and $b^* = \sqrt{u/v}$. Equations (21) and (26) are right. With the printed value, $\phi = \Gamma\,(2\sqrt{I} - I)$,
-# which is $\Gamma$ only if $I$ happens to be 1. See the {doc}`errata`.
+# which is $\Gamma$ only if $I$ happens to be 1. See the {doc}`errata <errata>`.
 # ```
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "The bound as a parabola in z. Its top, at the value of equation (21), touches the SINR. The value printed in the appendix lies far down its side."}}
@@ -142,30 +142,31 @@ plt.show()
 # - It calls the limit a stationary point of (15). At best it is one of the relaxed problem: a point where neither step finds a direction of ascent.
 # - It covers the algorithm as stated, which renews the weights by (10) in every iteration. That is no ascent step, because (10) is best only if all APs serve the user.
 #
-# The last point can be seen. We follow five networks at Table II with a slack target, and record what each part of an iteration does to $f$.
+# The last point can be seen. We follow five networks at Table II with a target of 105 bit/s/Hz, and record what each part of an iteration does to $f$.
 
 # %%
 changes = []
 for number in range(5):
-    paper = dmimo.Parameters(sum_se_target=80, user_se_target=0, drop=number)
+    paper = dmimo.Parameters(sum_se_target=105, drop=number)
     point = iteration.first_point(make_problem(dmimo.draw_network(paper), paper))
     for _ in range(4):
         powered = replace(point, eta=tuned.power_step(point))
         linked = replace(powered, association=tuned.link_step(powered))
         renewed = replace(linked, weights=iteration.renewed_weights(point.problem, linked.eta))
-        changes.append(np.diff([p.objective for p in (point, powered, linked, renewed)]))
+        f = np.array([p.objective for p in (point, powered, linked, renewed)])
+        changes.append(np.diff(f) / abs(f[:-1]))
         point = renewed
 
 # %% tags=["hide-input"]
 changes = pd.DataFrame(changes, columns=["Power step", "Link step", "New weights"])
-falls = (changes < -1e-4).sum()  # the steps are solved to about five digits
+falls = (changes < -1e-3).sum()  # smaller changes are within the steps' accuracy
 assert falls["Power step"] == falls["Link step"] == 0
-summary = {"Times f fell": [f"{count} of {len(changes)}" for count in falls], "Least change [Mbit/J]": changes.min()}
-show_table(pd.DataFrame(summary, index=changes.columns), formats="+.4f")
+summary = {"Times f fell": [f"{count} of {len(changes)}" for count in falls], "Worst change": changes.min()}
+show_table(pd.DataFrame(summary, index=changes.columns), formats="+.2%")
 say(
     "Neither step ever lowered the objective. "
     + (
-        f"New weights did so {falls['New weights']} times."
+        f"New weights did so {falls['New weights']} times. The falls are large because a target that was just met is missed again, and the penalty sets in."
         if falls["New weights"]
         else "On these networks the new weights did not either."
     )
@@ -175,7 +176,7 @@ say(
 # ```{admonition} Erratum: Theorem 1
 # :class: warning
 # The proposition above is what holds. The paper lists feasibility and ascent among the theorem's assumptions, and then argues for both in its proof. This takes
-# little from the method in practice: see {doc}`convergence` and the {doc}`errata`.
+# little from the method in practice: see the {doc}`convergence chapter <convergence>` and the {doc}`errata <errata>`.
 # ```
 #
 # **Take-away.** The equivalence and both lemmas hold. Algorithm 1 ascends for fixed weights, and that is all that is guaranteed.

@@ -74,15 +74,15 @@ say(
     f"In the joint answer, links take {share['links']:.0%} of the power, active APs {share['aps']:.0%} and transmission "
     f"{share['transmit']:.0%}. It has {joint.association.sum()} links where the fixed association has {fixed_links.sum()}. "
     f"The four optimised bars are the schemes {', '.join(SCHEMES[scheme].label for scheme in levers.values())}; "
-    "{doc}`schemes` averages them over many networks."
+    "the {doc}`comparison of the schemes <schemes>` averages them over many networks."
 )
 
 # %% [markdown]
 # At Table II a link costs several times as much as keeping an AP awake, and far more than a user's transmission. So the lever that matters most there is *how few
 # links* the targets allow. Power control hardly saves watts. Its use is to raise the rate, so that fewer links are needed. This ranking follows from the price list in
-# {doc}`power`, and hardware with cheaper processing would change it.
+# the {doc}`power model <power>`, and hardware with cheaper processing would change it.
 #
-# The {doc}`ledger <claims>` gives a verdict on each of the paper's claims, and {doc}`assumptions` shows which verdicts hang on choices that the paper leaves open.
+# The {doc}`ledger <claims>` gives a verdict on each of the paper's claims, and the {doc}`chapter on assumptions <assumptions>` shows which verdicts hang on choices that the paper leaves open.
 #
 # ## Future work 1: modulation and coding
 #
@@ -145,7 +145,7 @@ show_table(pd.DataFrame(rows, columns=["Response", "Links", "Active APs", "Power
 
 # %% [markdown]
 # In this power model a link costs the same whether or not it carries data, so a plan that is kept goes on paying for the silent users. Solving again also
-# frees their pilots. {doc}`traffic` follows a whole day, in kilowatt-hours, and separates what sleep saves from what new links save.
+# frees their pilots. The {doc}`chapter on traffic <traffic>` follows a whole day, in kilowatt-hours, and separates what sleep saves from what new links save.
 #
 # Two costs are still missing: the time and energy that an AP needs to wake, and the signalling when a user changes APs. With them, successive problems would be coupled,
 # and it would sometimes pay to keep an AP on through a short lull.
@@ -185,7 +185,7 @@ for sinr_db in (0, 10, 30):
 # :class: dropdown
 # ```
 #
-# Later than one might think. A second AP adds little rate, and as links get cheaper, the AP that has to wake for one becomes the larger cost.
+# Not in this range. A second AP adds little rate, and as links get cheaper, the AP that has to wake for one becomes the larger cost.
 
 # %%
 paper = dmimo.Parameters(sum_se_target=0)

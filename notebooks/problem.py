@@ -93,8 +93,8 @@ glue("problem-less-ee", 1 - fastest.ee / leanest.ee)
 # | Whether AP $m$ serves user $t$: a **link** | $d_{mt}$, in a matrix $\mathbf{D}$ | `association` |
 # | Whether AP $m$ is on | $s_m$, in a vector $\mathbf{s}$ | `active` |
 #
-# From {doc}`sinr`, user $t$ has the SE $\mathrm{SE}_t = w\log_2(1 + \Gamma_t)$. Its SINR $\Gamma_t$ depends on its own links
-# and on *everybody's* power. From {doc}`power`, the network spends $P^{\text{fix}}_{\text{T}}$ on what is switched on,
+# From the {doc}`SINR chapter <sinr>`, user $t$ has the SE $\mathrm{SE}_t = w\log_2(1 + \Gamma_t)$. Its SINR $\Gamma_t$ depends on its own links
+# and on *everybody's* power. From the {doc}`power model <power>`, the network spends $P^{\text{fix}}_{\text{T}}$ on what is switched on,
 # $P^c_{\text{T}}$ on links and transmission, and $P^{\text{deco}}_{cpu}$ for each bit that it decodes. With the bandwidth $B$,
 # the aim is
 #
@@ -226,7 +226,7 @@ plt.show()
 #
 # With binary and continuous variables, and an objective that is not concave, (15) is a *mixed-integer nonlinear program*. No method
 # is known that solves all such programs in a time that grows only polynomially with their size. The paper therefore looks for a good
-# answer, not a proven best one. {doc}`optimality_gap` measures the difference on networks small enough to prove it.
+# answer, not a proven best one. The {doc}`chapter on the optimality gap <optimality_gap>` measures the difference on networks small enough to prove it.
 #
 # **Take-away.** Problem (15) asks for the most efficient choice among those that keep the promises. A slack target is free. A binding
 # one has to be paid for in links, or in a power allocation that EE alone would not choose.

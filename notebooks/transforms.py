@@ -94,7 +94,7 @@ plt.show()
 # \frac{wB\sum_t \log_2(1 + \Gamma_t)}{P^{\text{fix}}_{\text{T}} + P^c_{\text{T}}} \tag{16}
 # $$
 #
-# under the same constraints. The {doc}`appendix` checks this. Every EE that the book reports has the decoding power back in.
+# under the same constraints. The {doc}`appendix <appendix>` checks this. Every EE that the book reports has the decoding power back in.
 #
 # ## Step 2: let links be fractions
 #
@@ -108,7 +108,7 @@ plt.show()
 # 0 \le s_m \le 1. \tag{18}
 # $$
 #
-# Half a link has no physical meaning. It is a place to stand on the way between none and one, and {doc}`rounding` shows what it
+# Half a link has no physical meaning. It is a place to stand on the way between none and one, and the {doc}`chapter on rounding <rounding>` shows what it
 # costs to get back. Note that (7) to (9) are written with $d_{mt}$, where squaring (2) gives $d_{mt}^2$. For 0 and 1 these agree. For
 # a fraction, $d_{mt}$ lets more noise through than $d_{mt}^2$ would, which pushes links towards 0 or 1.
 #
@@ -116,7 +116,7 @@ plt.show()
 # :class: warning
 # The paper says that the relaxed problem gives a tight upper bound on (15). Its *global* optimum would be a bound, since every binary
 # choice is still allowed, if each choice had its best weights. But Algorithm 1 finds a local optimum, with the weights (10). A binary
-# answer can beat that, and the {doc}`errata` count how often one does.
+# answer can beat that, and the {doc}`errata <errata>` count how often one does.
 # ```
 #
 # ## Step 3: transform each SINR
@@ -171,11 +171,11 @@ plt.show()
 #
 # ```{admonition} Erratum: the root needs its sign
 # :class: warning
-# Taken literally, $\sqrt{\mathrm{DS}_t}$ holds $|c_{tt}|$. Weights can be negative (see {doc}`lsfd`), so $c_{tt}$ can change sign as the links change, and
-# its absolute value is convex, not concave. The signed sum is linear and gives a valid bound too. See the {doc}`errata`.
+# Taken literally, $\sqrt{\mathrm{DS}_t}$ holds $|c_{tt}|$. Weights can be negative (see the {doc}`LSFD chapter <lsfd>`), so $c_{tt}$ can change sign as the links change, and
+# its absolute value is convex, not concave. The signed sum is linear and gives a valid bound too. See the {doc}`errata <errata>`.
 # ```
 #
-# The bound is not concave in powers and links *together*, because they multiply each other. That is why {doc}`algorithm` takes turns.
+# The bound is not concave in powers and links *together*, because they multiply each other. That is why the {doc}`algorithm <algorithm>` takes turns.
 #
 # Let us check the lemma. We fix $z_t$ at the algorithm's first point, and compare bound and SINR there and at random other points.
 
@@ -240,7 +240,7 @@ plt.show()
 #
 # ```{admonition} Erratum: an undefined symbol
 # :class: warning
-# The paper prints (24) with $\bar{P}_{\text{T}}$, which it never defines. For $u/v$ to be (22), it must be $P^c_{\text{T}}$. See the {doc}`errata`.
+# The paper prints (24) with $\bar{P}_{\text{T}}$, which it never defines. For $u/v$ to be (22), it must be $P^c_{\text{T}}$. See the {doc}`errata <errata>`.
 # ```
 #
 # ````{prf:lemma} The EE's bound
@@ -298,7 +298,7 @@ print(f"Lemma 2 held at all {len(u):,} points.")
 # ```{admonition} Erratum: the penalties have no unit
 # :class: warning
 # Table II gives $\lambda_1 = 10^4$ and $\lambda_2 = 2 \times 10^4$, and (14) is in bit/J. Read so, the fines are a million times weaker than if the
-# EE is in Mbit/J, as it is in the paper's figures. We use Mbit/J. The table below shows why; see also the {doc}`errata`.
+# EE is in Mbit/J, as it is in the paper's figures. We use Mbit/J. The table below shows why; see also the {doc}`errata <errata>`.
 # ```
 
 # %%
