@@ -40,13 +40,14 @@ from dmimo.plots.network import plot_network
 from dmimo.publish.page import chapter_axes, chapter_parameters, escape, offer_csv, say, show_table
 
 parameters = chapter_parameters(globals())
-parameters = parameters.replace(drops=parameters.drops or 10)
+parameters = parameters.replace(drops=parameters.drops or 8)
 folder = tempfile.TemporaryDirectory()
 
 # %% [markdown]
 # ## A network that is not uniform
-# Picture a small town. The APs stand on lamp posts along two streets that cross. Half of the users crowd a market
-# square near the crossing, and the others are anywhere in town. The edges do not wrap around.
+# Picture a small town, with half as many APs and users as the other chapters. The APs stand on lamp posts along two
+# streets that cross. Every second user is in a market square near the crossing, and the others are anywhere in town.
+# The edges do not wrap around.
 #
 # One random placement is a *drop*. The function below makes drop number `parameters.drop`. It seeds its generator
 # from that number, so every algorithm meets the same town.
@@ -55,9 +56,10 @@ folder = tempfile.TemporaryDirectory()
 # %%
 def town(parameters):
     rng = np.random.RandomState([parameters.seed, parameters.drop])
-    ap_xy = rng.uniform(-1, 1, (parameters.aps, 2)) * [1, 0.04]  # a street
+    posts, people = (parameters.aps + 1) // 2, (parameters.users + 1) // 2
+    ap_xy = rng.uniform(-1, 1, (posts, 2)) * [1, 0.04]  # a street
     ap_xy[1::2] = ap_xy[1::2, ::-1].copy()  # half go to the other street
-    user_xy = rng.uniform(-1, 1, (parameters.users, 2))
+    user_xy = rng.uniform(-1, 1, (people, 2))
     user_xy[::2] = rng.normal(0.2, 0.1, user_xy[::2].shape)  # the market
     half_m = parameters.side_m / 2
     positions = half_m * ap_xy, half_m * user_xy
@@ -65,12 +67,12 @@ def town(parameters):
 
 
 # %% [markdown]
-# A crowd interferes with itself, and a user far from both streets is hard to hear. So we ask this town for half of the
-# usual sum spectral efficiency (SE), and let the paper's Algorithm 1 choose powers, links and active APs.
+# A crowd interferes with itself, and a user far from both streets is hard to hear. So we ask this town for a quarter of
+# the usual sum spectral efficiency (SE), and let the paper's Algorithm 1 choose powers, links and active APs.
 
-# %% mystnb={"image": {"alt": "A map of the town. APs line two crossing streets. Lines join each user to the APs that serve it, and the other APs sleep."}}
+# %% mystnb={"image": {"alt": "A map of the town. APs line two crossing streets. Lines join each user to the APs that serve it, and any other AP sleeps."}}
 network = town(parameters)
-modest = parameters.replace(sum_se_target=parameters.sum_se_target / 2)
+modest = parameters.replace(sum_se_target=parameters.sum_se_target / 4)
 ours = dmimo.solve(network, modest)
 figure = plot_network(network, ours)
 
@@ -144,7 +146,7 @@ print(*mine.violations, sep="\n")
 # vary the sum SE target, and run `greedy` beside two of the paper's {doc}`schemes <schemes>`.
 
 # %% tags=["hide-input"]
-shares = np.array([0.2, 0.4, 0.6, 0.8])
+shares = np.array([0.15, 0.25, 0.35, 0.45])
 targets = chapter_axes(globals()).get("sum_se_target", parameters.sum_se_target * shares)
 quietly = {"networks": town, "jobs": 1, "progress": False}
 
@@ -215,8 +217,8 @@ show_table(
 )
 behind, ahead = (gaps["difference_high"] < 0).sum(), (gaps["difference_low"] > 0).sum()
 say(
-    f"Of {len(gaps)} targets, `greedy` is clearly behind at {behind} and clearly ahead at {ahead}."
-    + (" At the rest, these drops cannot tell the two apart." if behind + ahead < len(gaps) else "")
+    f"Targets at which `greedy` is clearly behind: {behind} of {len(gaps)}. Clearly ahead: {ahead}."
+    + (" Elsewhere, these drops cannot tell the two apart." if behind + ahead < len(gaps) else "")
 )
 
 # %% [markdown]

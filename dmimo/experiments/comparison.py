@@ -23,7 +23,7 @@ _NOT_NUMBERS = (*_TEXTS, "stop_reason", "violations", "error")
 
 def axes_of(rows: pd.DataFrame) -> list[str]:
     """The columns that are varied parameters."""
-    return [name for name in rows.columns if name in Parameters.model_fields and name != "drop"]
+    return [name for name in rows.columns if name in Parameters.model_fields and name not in ("drop", "drops")]
 
 
 def read_sweep(path: FilePath, value: str = "ee_scored") -> pd.DataFrame:

@@ -93,6 +93,13 @@ def test_a_sweep_without_axes_still_has_a_figure():
     assert [line.get_ydata()[0] for line in figure.axes[1].lines] == [2 / 3, 1]
 
 
+def test_a_failure_does_not_split_a_curve():
+    rows = read_sweep("sweep.csv")
+    more = rows.assign(users=20, ee_scored=1.0, status="feasible")
+    figure = column_figure(compare(pd.concat([rows, more], ignore_index=True)))
+    assert [line.get_xdata().tolist() for line in figure.axes[1].lines] == [[10, 20], [10, 20]]
+
+
 def test_a_table_that_a_spreadsheet_saved_gives_the_same_rows():
     text = "My results\n\n" + re.sub(r"(\d)\.(\d)", r"\1,\2", SWEEP.replace(",", ";"))
     Path("excel.CSV").write_bytes(text.replace("\n", "\r\n").encode("utf-8-sig"))

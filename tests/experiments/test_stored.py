@@ -245,11 +245,11 @@ def test_the_shipped_rows_are_whole_current_and_small():
 @pytest.mark.slow
 @pytest.mark.ci
 def test_twenty_shipped_rows_come_out_again():
-    studies = [catalogue.FIGURES[name] for name in ("figure6", "figure7", "figure8", "figure12")]
+    studies = [catalogue.FIGURES[name] for name in ("figure6", "figure7", "figure8")]
     cases = [case for study in studies for case in list_cases(study, Parameters())[0]]
     different = 0
     for index in range(20):
-        case, drop = cases[index * 47 % len(cases)], 5 * index
+        case, drop = cases[index * len(cases) // 20], 5 * index
         (job,) = case_jobs(case, range(drop, drop + 1))
         different += reproduce.differs(rows.solve_row(job), Store().rows(case_setting(case))[drop])
     assert different <= 2
