@@ -95,7 +95,8 @@ def _ranked_plans(menu: Menu, rules: Rules, rate: float, seeds: np.ndarray, dept
     """The best plans that grow from the seeds, with their predicted worth, best first."""
     plans, worths = grow_plans(menu, rules, URGENCY / rate, seeds, depth, HOPE * rate * (rules.surplus >= 0))
     best = np.argsort(-worths, kind="stable")[: min(np.isfinite(worths).sum(), 3 * SEEDS)]
-    changes, ranked = _changes(menu, plans[best].ravel()), {}
+    changes = _changes(menu, plans[best].ravel())
+    ranked: dict[Plan, float] = {}
     for place, length in enumerate((plans[best] >= 0).sum(axis=1).tolist()):
         ranked[frozenset(changes[place * depth : place * depth + length])] = worths[best[place]]
     return ranked

@@ -21,7 +21,7 @@ class Point(NamedTuple):
     sinr: Floats  # (T,)
     sum_se: float
     shortfall: float  # below the sum target, plus the weighted shortfall below the floors
-    merit: float
+    merit: float  # sum SE for each watt, or the objective of Sum SE Maximization
     watt_price: float  # bit/s/Hz that a watt must earn to leave the EE as it is
 
     def beats(self, other: "Point") -> bool:
@@ -53,7 +53,7 @@ class Landscape:
         self.trials += 1
         market = np.vstack([np.ones(users), np.zeros((3, users))]) if start is None else start.market
         price = 0.0 if start is None else self.thrift * start.watt_price * problem.prices.transmit_w / self.se_per_nat
-        has_weights = np.count_nonzero(links) > users
+        has_weights = np.count_nonzero(links) > users  # a lone AP's weight does not matter
         for _ in range(8 if has_weights else 1):
             coupling, noise = couplings(self.stats, links, market[0])
             market, sinr, rounds = control_power(coupling, noise, market, price, self.floor, tolerance)

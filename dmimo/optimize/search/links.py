@@ -124,9 +124,9 @@ def _weigh(inverse: Floats, amplitude: Floats, aps: Ints, vector: Floats, produc
 def list_changes(
     stats: Statistics, links: Bools, eta: Floats, incoherent: Floats, kind: Ints, keep: int, swapped: int
 ) -> tuple[Ints, Floats]:
-    """Promising changes to one user's links: rows (user, AP dropped, AP added), −1 for none, and rows (α, κ) after each.
+    """Promising changes to one user's links, as rows (user, AP dropped, AP added), and rows (α, κ) after each.
 
-    Each user's rows start with the change that changes nothing.
+    −1 stands for no AP. Each user's rows start with the change that changes nothing.
 
     Args:
         incoherent: (2, M) W of (12) for each of an AP's two combiners.
@@ -164,6 +164,8 @@ def _border(
     weights: Floats,
 ) -> tuple[Floats, Floats, Floats]:
     r"""What each AP m would add as a new row and column :math:`(\mathbf{c}, C_{mm})` of C.
+
+    ``coherent`` is (L_p, M): the coherent power that each AP collects on each pilot.
 
     Returns (n, M) :math:`\mathbf{z} = \mathbf{C}^{-1}\mathbf{c}`, (M,) the signal that is new,
     :math:`\rho = b_m - \mathbf{c}^T\mathbf{a}`, and (M,) the disturbance that is new,

@@ -71,9 +71,10 @@ def _ap_menu(land: Landscape, point: Point, link_cost: float) -> Menu:
     is_swap, is_drop = (off != none) & (on != none), on == none
     alone = np.zeros((len(point.links), none + 1))  # each user's gain if one AP is switched
     alone[user[~is_swap], np.minimum(off, on)[~is_swap]] = gain[~is_swap]
+    # A user's last link cannot be dropped, only swapped: an AP may sleep if the other AP rescues all such users.
     stranded = np.append(point.links.sum(axis=0), 0) - np.bincount(off[is_drop], minlength=none + 1)
     is_rescue = point.links.sum(axis=1)[user] == 1
-    together = (gain - alone[user, off] - alone[user, on]) * is_swap
+    together = (gain - alone[user, off] - alone[user, on]) * is_swap  # what a shared user adds to the two sums
     pairs, pair = np.unique(off * (none + 1) + on, return_inverse=True)
     off, on = np.divmod(pairs, none + 1)
     total, size = alone.sum(axis=0), np.append(allowed.sum(axis=1), 0)

@@ -36,7 +36,7 @@ class Setting(NamedTuple):
 
 @kernel
 def anneal(setting: Setting, start: Ints, noise: Floats) -> tuple[Ints, Bools]:
-    """Offer each user every pilot, once for each of the (sweeps, T, L_p) layers of ``noise``, which is added to the values.
+    """In each sweep, give every user in turn the pilot whose value plus ``noise``, (sweeps, T, L_p), is highest.
 
     Returns the best pilots met, and (M, L_p) each AP's best zero-forced pilots for them.
     """

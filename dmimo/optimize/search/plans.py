@@ -123,6 +123,7 @@ def grow_plans(menu: Menu, rules: Rules, urgency: float, seeds: Ints, depth: int
             load[off] -= 1
             load[on] += 1
             plans[row, step], is_busy[menu.owner[i]] = i, True
+            # A shortfall outweighs any saving here, though it only steers the choice of the next change.
             worth = net + 100 * urgency * (min(surplus + hope, 0.0) - min(rules.surplus, 0.0))
             if breaches == 0 and worth > worths[row]:
                 worths[row], length = worth, step + 1
