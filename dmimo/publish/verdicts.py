@@ -2,17 +2,24 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from dmimo.experiments.claims.ledger import Entry
+from dmimo.experiments.claims.ledger import Entry, ledger_notes, tally
 from dmimo.experiments.claims.retests import Retest
 from dmimo.experiments.claims.rules import Verdict
 from dmimo.publish.page import escape, say
 
+HEADLINES = ("leads-over-targets", "trade-off", "peak-ee-over-aps", "iterations-links", "rounding-loss", "upper-bound")
 _BADGES = {
     Verdict.HOLDS: "success",
     Verdict.PARTLY: "warning",
     Verdict.FAILS: "danger",
     Verdict.UNTESTABLE: "secondary",
 }
+
+
+def show_summary(entries: Mapping[str, Entry]) -> None:
+    """The ledger in a few lines: the tally, then the verdicts on the claims that matter most."""
+    lines = [f"- {_headline(entries[id])}" for id in HEADLINES]
+    say("\n".join([f"{tally(list(entries.values()))} {escape(' '.join(ledger_notes()[:1]))}", "", *lines]))
 
 
 def show_entries(entries: Mapping[str, Entry], *places: str) -> None:
