@@ -184,6 +184,7 @@ finding(
     **Three of the starts agree.** They stop after {sensible.iterations.min():.1f} to {sensible.iterations.max():.1f}
     iterations on average, and their mean EEs are within {sensible.gap.abs().max():.1%} of the default's. Each of them
     includes a strong AP for every user. The association step weighs all links at once, so it can shed thousands in one go.
+    Single drops agree less well than the means: from the share rule, {1 - starts.close["share"]:.0%} end more than 1% away.
     """,
     holds=sensible.gap.abs().max() < 0.03,
 )

@@ -112,8 +112,8 @@ slack, binding = solves.query("relaxed_ee_scored > 0 and not binds"), solves.que
 finding(
     f"""
     **While the target is slack, rounding is almost free.** Of those answers, {(slack.threshold_ee_scored > 0).mean():.1%} still
-    score after rounding as printed. The paper's tolerance helps: {(slack.threshold_users_short > 0).mean():.0%} of them leave
-    some user below the floor, which problem (15) forbids.
+    score after rounding as printed. But {(slack.threshold_users_short > 0).mean():.0%} of them leave
+    some user below the floor, which problem (15) forbids and only the paper's score forgives.
     """,
     holds=(slack.threshold_ee_scored > 0).mean() > 0.9,
 )
@@ -199,10 +199,10 @@ lines = {
 show_table(pd.DataFrame(lines).rename(index="Target {:g}".format).T)
 finding(
     f"""
-    **Most links are whole, but a binding target leaves more fractions.** At target 80 a drop has {links.on[80]:.1f} whole links for its
-    40 users, and {links.between[80]:.1f} fractional ones. At target 100 it has {links.on[100]:.1f} and {links.between[100]:.1f}.
+    **Most links in use are whole, but far from all.** At target 80 a drop has {links.on[80]:.1f} whole links for its 40 users, and
+    {links.between[80]:.1f} fractional ones. At target 100 it has {links.on[100]:.1f} and {links.between[100]:.1f}: a higher target is met with more links.
     """,
-    holds=(links.between < links.on).all() and links.between[100] > links.between[80],
+    holds=(links.between < links.on).all() and links.between[80] > 0.05 * links.on[80] and links.on[100] > links.on[80],
 )
 
 # %% [markdown]
@@ -267,7 +267,7 @@ print(f"at most {max(fractional)} of 50 links fractional; rounding misses in {np
 # :class: dropdown
 # ```
 # Rounding takes away less than half of each of a few marginal links, and rounds others up. Such a link adds a fraction of a bit/s/Hz,
-# against a target near 100. So expect a few tenths of a per cent. A check to two digits would show no loss.
+# against a target near 100. So 0.1% should keep most, and 1% nearly all. A check to two digits would show little loss.
 
 # %%
 for forgiven in (1e-4, 1e-3, 1e-2):

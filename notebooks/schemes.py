@@ -35,7 +35,7 @@ from dmimo.experiments.claims.ledger import figure_rows
 from dmimo.experiments.claims.tradeoff import PAPER_WATTS
 from dmimo.experiments.paper_figures import FIGURES
 from dmimo.experiments.results import study_rows
-from dmimo.experiments.reversals import CAUSES, reversals
+from dmimo.experiments.reversals import CAUSES, TIE, reversals
 from dmimo.experiments.statistics import paired_difference, summarize
 from dmimo.experiments.study import Study
 from dmimo.experiments.views import by_component, plus_minus, scoring_drops
@@ -88,31 +88,27 @@ axes = chapter_axes(globals())
 
 # %% tags=["hide-input"]
 table_ii, labels = dmimo.Parameters(), {name: SCHEMES[name].label for name in PAPER_SCHEMES}
-check = Study(
-    name="fairness",
-    title="The schemes on two solvers",
-    schemes=PAPER_SCHEMES,
-    solvers=("algorithm1", "search"),
-    fixed={"sum_se_target": 80},
-    drops=5,
+SETTINGS, lifts = {"Target 80": {"sum_se_target": 80}, "80 users": {"users": 80}}, {}
+for heading, change in SETTINGS.items():
+    check = Study(
+        name="check", title=heading, schemes=PAPER_SCHEMES, solvers=("algorithm1", "search"), fixed=change, drops=4
+    )
+    both = study_rows(check, table_ii).pivot_table("ee_scored", "scheme", "solver", sort=False)
+    lifts[heading] = (both.search / both.algorithm1 - 1).rename(index=labels)
+lift = pd.DataFrame(lifts).rename_axis("Scheme")
+show_table(lift, formats="+.1%")
+say(
+    f"The table gives the search's mean score over Algorithm 1's, on {check.drops} drops of Table II with one value changed."
 )
-both = study_rows(check, table_ii).pivot_table("ee_scored", "scheme", "solver", sort=False).rename(index=labels)
-lift = both.search / both.algorithm1 - 1
-shown = pd.DataFrame({"Algorithm 1": both.algorithm1, "Search": both.search, "Change": lift}).rename_axis("Scheme")
-show_table(shown, formats={"Algorithm 1": ".2f", "Search": ".2f", "Change": "+.1%"})
-keeps = "stays below" if both.search[lift.idxmax()] < both.algorithm1["Joint"] else "is not below"
-say(f"""
-    These are mean scores in Mbit/J, on {check.drops} drops of Table II at target 80. The search helps {lift.idxmax()} most, by
-    {lift.max():.1%}. {"" if lift.idxmax() == "Joint" else f"With that help it {keeps} the joint scheme."}
-""")
 fixed = figure_rows("figure6").query("scheme == 'fixed-association' and sum_se_target == 80")
 finding(
     f"""
     So read the curves of Fixed Association as somewhat too low where the target is slack. Its relaxation is loose: by taking a little of
     many APs it reaches {fixed.relaxed_ee_scored.mean():.2f} Mbit/J at target 80, against {fixed.repair_ee_scored.mean():.2f} after repair. Such
-    an answer says little about which whole APs to keep.
+    an answer says little about which whole APs to keep. Even so, the joint scheme's lead is far more than the search adds.
     """,
-    holds=lift["Fixed Association"] > 0.02 and fixed.relaxed_ee_scored.mean() > 1.1 * fixed.repair_ee_scored.mean(),
+    holds=0.02 < lift["Target 80"]["Fixed Association"] < 0.5
+    and fixed.relaxed_ee_scored.mean() > 1.1 * fixed.repair_ee_scored.mean(),
 )
 note_basis(figure_rows("figure6"))
 
@@ -236,7 +232,6 @@ finding(
 show_schemes("Figure 6b", FIGURES["figure6"], other)
 
 # %% tags=["hide-input"]
-fixed = figure_rows("figure6").query("scheme == 'fixed-association' and sum_se_target == 80")
 finding(
     f"""
     At Table II, rounding as printed harms Fixed Association most. At target 80 it leaves {(fixed.threshold_ee_scored > 0).mean():.0%} of
@@ -245,6 +240,16 @@ finding(
     {fixed.threshold_users_short.mean():.0f} users end below their floor. A comparison without repair would mostly measure that accident.
     """,
     holds=(fixed.threshold_ee_scored > 0).mean() < 0.5 and fixed.threshold_users_short.mean() > 2,
+)
+hard = summarize(figure_rows("figure6").query("sum_se_target == 110"), "scheme", "threshold_ee_scored").set_index(
+    "scheme"
+)
+finding(
+    f"""
+    It also changes who stays feasible longest. At target 110, Fully Static has nothing to round, and keeps
+    {hard.feasible_share["fully-static"]:.0%} of its drops. The joint scheme aims exactly at the target, and keeps {hard.feasible_share["joint"]:.0%}.
+    """,
+    holds=hard.feasible_share.idxmax() == "fully-static" and hard.feasible_share["joint"] < hard.feasible_share.max(),
 )
 
 # %% [markdown]
@@ -264,7 +269,7 @@ show_schemes("Figure 7b", FIGURES["figure7"], other)
 
 # %% tags=["hide-input"]
 seven = at_table_ii("figure7", "aps")
-joint, single, awake, fixed = (
+joint, single, awake, assigned = (
     seven.loc[name] for name in ("joint", "small-cell", "no-activation", "fixed-association")
 )
 finding(
@@ -287,10 +292,17 @@ best = awake["mean"].idxmax()
 finding(
     f"""
     **No AP Activation peaks and then falls**, from {awake["mean"][best]:.2f} Mbit/J with {best} APs to {awake["mean"][160]:.2f} with 160.
-    Every added AP costs it {prices.ap_w + prices.link_w:.1f} W, for itself and for the link that it must have. Fixed Association may let
-    APs sleep, and goes from {fixed["mean"][100]:.2f} with 100 APs to {fixed["mean"][160]:.2f} with 160.
+    Every added AP costs it {prices.ap_w + prices.link_w:.1f} W, for itself and for the link that it must have.
     """,
     holds=40 < best < 160,
+)
+finding(
+    f"""
+    **Fixed Association does not fall**, though the paper has it level off or decline. It goes from {assigned["mean"][120]:.2f} Mbit/J with 120 APs
+    to {assigned["mean"][160]:.2f} with 160. It may let APs sleep, and with more of them it finds better ones to keep: it meets the target with
+    {assigned.links[160]:.0f} links in place of {assigned.links[120]:.0f}.
+    """,
+    holds=assigned.low[160] > assigned.high[120] and assigned.links[160] < assigned.links[120],
 )
 
 # %% [markdown]
@@ -317,7 +329,7 @@ joint, single = eight.loc["joint"], eight.loc["small-cell"]
 best = joint["mean"].idxmax()
 finding(
     f"""
-    **The rise comes from the target.** With 20 users, each would need 5 bit/s/Hz, and the joint scheme is feasible on
+    **The rise comes from the target.** With 20 users, the average one would need 5 bit/s/Hz, and the joint scheme is feasible on
     {joint.feasible_share[20]:.0%} of the drops. With 30 the share is {joint.feasible_share[30]:.0%}. More users make the target easier, up to
     a peak of {joint["mean"][best]:.2f} Mbit/J at {best} users.
     """,
@@ -325,19 +337,22 @@ finding(
 )
 finding(
     f"""
-    **The fall comes from interference.** Each user costs a link, but gets less from it as the five pilots grow crowded. The SE per user goes
+    **The fall comes from interference.** Each user costs a link, but gets less from it as more users transmit and share the five pilots. The SE per user goes
     from {joint.sum_se[best] / best:.2f} bit/s/Hz at the peak to {joint.sum_se[80] / 80:.2f} with 80 users, and the score to
     {joint["mean"][80]:.2f} Mbit/J. The target is slack there, so Small-Cell scores about the same, {single["mean"][80]:.2f}.
     """,
     holds=best < 80 and abs(single["mean"][80] / joint["mean"][80] - 1) < 0.02,
 )
 awake = eight.loc["no-activation"]
+relaxed = figure_rows("figure8").query("scheme == 'no-activation'").groupby("users").relaxed_ee_scored.mean()
 finding(
     f"""
-    **Not every scheme falls.** No AP Activation goes from {awake["mean"][50]:.2f} Mbit/J with 50 users to {awake["mean"][80]:.2f} with 80.
-    It pays for 100 links in any case, so a new user adds SE and takes over a link that was already there.
+    **No AP Activation keeps rising long after the others fall**, from {awake["mean"][40]:.2f} Mbit/J with 40 users to
+    {awake["mean"][70]:.2f} with 70. It pays for 100 links in any case, so a new user takes over a link that was already there. Its dip to
+    {awake["mean"][80]:.2f} with 80 users is a loss in rounding: the relaxed answer still rises, from {relaxed[70]:.2f} to {relaxed[80]:.2f},
+    and the search above gains {lift["80 users"]["No AP Activation"]:.0%} there.
     """,
-    holds=awake["mean"].idxmax() == 80 and awake.links[80] < 120,
+    holds=awake["mean"][70] > max(awake["mean"][[40, 80]]) and relaxed[80] > relaxed[70],
 )
 
 # %% [markdown]
@@ -348,55 +363,85 @@ finding(
 # ## Is the joint scheme ever beaten?
 #
 # At the optimum it cannot be. But Algorithm 1 is a local method, and the score is not quite (15). So we take the paired difference between
-# each baseline and the joint scheme, at every point of Figures 6 to 8. This uses Table II, with repair.
+# each baseline and the joint scheme, at every point of Figures 6 to 8. This section uses Table II alone.
 
 # %% tags=["hide-input"]
 AXES = {"figure6": "sum_se_target", "figure7": "aps", "figure8": "users"}
-gaps, wins = [], []
-for name, axis in AXES.items():
-    rows = figure_rows(name).rename(columns={axis: "point"}).assign(figure=f"{name[-1]}, {axis}")
-    gaps.append(paired_difference(rows, ["figure", "point"], "scheme", "joint"))
-    wins.append(reversals(rows, "point"))
-gaps, wins = pd.concat(gaps, ignore_index=True), pd.concat(wins, ignore_index=True)
-ahead = gaps.query("low > 0")
-say(f"""
-    Of {len(gaps)} comparisons, the joint scheme is clearly ahead in {(gaps.high < 0).sum()}. In {((gaps.low <= 0) & (gaps.high >= 0)).sum()}
-    the interval includes zero, which counts the points where both score nothing. **In {len(ahead)} a baseline is ahead by more than the
-    interval.**
-""")
-if len(ahead):
-    lead = ahead.apply(plus_minus, axis=1, digits=4)
-    columns = {
-        "Figure": ahead.figure,
-        "At": ahead.point,
-        "Baseline": ahead.scheme.map(labels),
-        "Its lead [Mbit/J]": lead,
-    }
-    show_table(pd.DataFrame(columns), formats={"At": "g"})
-offer_csv(gaps, "baselines_less_joint.csv")
+solves = pd.concat(figure_rows(name).rename(columns={axis: "point"}).assign(axis=axis) for name, axis in AXES.items())
+gaps = {}
+for score, words in both_roundings(table_ii):
+    gap = gaps[words] = paired_difference(solves, ["axis", "point"], "scheme", "joint", score)
+    listed = [
+        f"\n- {labels[lead.scheme]} at `{lead.axis}` = {lead.point:g}, by {plus_minus(lead, 3)} Mbit/J"
+        for _, lead in gap.query("low > 0").iterrows()
+    ]
+    say(
+        f"**{words.capitalize()}**, the joint scheme is clearly ahead in {(gap.high < 0).sum()} of {len(gap)} comparisons. "
+        f"In {((gap.low <= 0) & (gap.high >= 0)).sum()} the interval includes zero, as it does where both score nothing. "
+        + (
+            f"It is clearly behind in {len(listed)}:\n{''.join(listed)}"
+            if listed
+            else "**It is never clearly behind.**"
+        )
+    )
+offer_csv(pd.concat(gaps, names=["rounding", None]).droplevel(1), "baselines_less_joint.csv")
+hard_six = six.xs(110, level=1)
+finding(
+    f"""
+    Rounding as printed favours Sum SE Maximization because that scheme overshoots. At target 110 its feasible drops have
+    {hard_six.sum_se["sum-se"]:.1f} bit/s/Hz, and the joint scheme's {hard_six.sum_se["joint"]:.1f}. With SE to spare,
+    {hard.feasible_share["sum-se"]:.0%} of its drops survive the threshold, against {hard.feasible_share["joint"]:.0%}.
+    """,
+    holds=hard_six.sum_se["sum-se"] > hard_six.sum_se["joint"] and hard["mean"]["sum-se"] > hard["mean"]["joint"],
+)
 
 # %% [markdown]
-# A mean can hide single drops. So here is every solve in which a baseline scores above the joint scheme, sorted by the first of four
-# causes that applies.
+# ### Single drops
+# A mean can hide a bad drop. With repair, a baseline can score above the joint scheme for four reasons.
+#
+# - **It breaks (15).** The paper's score forgives up to 10% of the users below their floor. The joint scheme does not use that licence: it
+#   buys links to lift the last weak user. A scheme that fails to lift that user keeps the watts, and scores all the same.
+# - **Reach.** At the edge of what is possible, two runs can end on different sides of the target.
+# - **Rounding.** The relaxed joint answer was ahead, and its binary answer is not.
+# - **A lower point.** The relaxed joint answer was behind already, at a poorer local optimum.
 
 # %% tags=["hide-input"]
-by_cause = (
-    wins.groupby("cause").gain.agg(["size", "median", "max", "sum"]).reindex(list(CAUSES)).fillna({"size": 0, "sum": 0})
+distinct = solves.query(
+    "axis == 'sum_se_target' or (axis == 'aps' and point != 100) or (axis == 'users' and point != 40)"
 )
+wins = pd.concat(reversals(part, "point") for _, part in distinct.groupby("axis"))
+by_cause = wins.groupby("cause").gain.agg(["size", "median", "max"]).reindex(list(CAUSES))
 headings = {"size": "Solves", "median": "Median lead [Mbit/J]", "max": "Largest"}
-shown = by_cause[list(headings)].astype({"size": int}).rename(index=CAUSES, columns=headings)
-show_table(shown.rename_axis("Cause"), formats=".4f")
+shown = by_cause.fillna({"size": 0}).astype({"size": int}).rename(index=CAUSES, columns=headings)
+show_table(shown.rename_axis("Cause"), formats=".3f")
+say(f"""
+    The table counts the leads above {TIE:g} Mbit/J among {(distinct.scheme != "joint").sum():,} solves of a baseline.
+    Small-Cell has {(wins.scheme == "small-cell").sum()} of these {len(wins)}.
+""")
+
+# %% tags=["hide-input"]
+for worst in wins.query("cause == 'local'").nlargest(1, "gain").to_dict("records"):
+    setting = table_ii.replace(drop=worst["drop"], **{worst["axis"]: worst["point"]})
+    stuck = dmimo.solve(dmimo.draw_network(setting), setting)
+    freed = dmimo.solve(dmimo.draw_network(setting), setting.replace(initial_association="share"))
+    user = stuck.association.sum(axis=0).argmax()
+    finding(
+        f"""
+        **The worst case shows how alternation gets stuck.** On drop {setting.drop} with `{worst["axis"]}` = {worst["point"]:g}, the joint scheme
+        scores {stuck.ee_scored:.2f} Mbit/J and {labels[worst["scheme"]]} {worst["repair_ee_scored"]:.2f}. One user holds
+        {stuck.association[:, user].sum()} links. It sits exactly on its floor, while it sends at only {stuck.eta[user]:.0%} of full power.
+        The association step (30) cannot drop a link, because at this power the user would fall below its floor. The power step (29) will not
+        raise the power, because with these links that only disturbs others. The way out needs both changes at once, and neither step can see
+        it. From the share rule's links as a start, the same algorithm reaches {freed.ee_scored:.2f}.
+        """,
+        holds=stuck.association[:, user].sum() > 5
+        and stuck.se[user] < 1.05 * setting.user_se_target
+        and stuck.eta[user] < 0.9,
+    )
 
 # %% [markdown]
-# - **The rival breaks (15).** The paper's score forgives up to 10% of the users below their floor. The joint scheme does not use that licence: it
-#   buys a link to lift the last weak user. Small-Cell cannot buy one, keeps the watts, and scores all the same. This is a quirk of the score.
-# - **Nothing feasible.** At the edge of reach, two local methods end a hair apart, one on each side of the target.
-# - **Rounding.** The relaxed joint answer was ahead, but it met the target with a part of a second link, which became a whole one. A
-#   scheme with less freedom is forced to find the SE by other means, which can be cheaper than a whole link.
-# - **A lower point.** The two runs took different paths, and stopped at different local optima or at the tolerance.
-#
-# Each of these has the same cure in practice: run the baseline too, and keep the better feasible answer. We do not, so that the figures
-# show Algorithm 1 as the paper defines it.
+# In practice there is a cheap guard: run Small-Cell too, and keep the better feasible answer. We do not, so that the figures show
+# Algorithm 1 itself. {doc}`better_solvers` goes further.
 #
 # ## Figure 9: where do the watts go?
 #
@@ -405,7 +450,8 @@ show_table(shown.rename_axis("Cause"), formats=".4f")
 
 # %% mystnb={"image": {"alt": "Horizontal bars of the mean watts spent on links, active APs, fixed circuits, transmission and decoding, one bar for each sum SE target."}}
 rows = study_rows(FIGURES["figure9"], parameters, vary=axes)
-watts = summarize(by_component(scoring_drops(rows, "sum_se_target")), ["sum_se_target", "component"], "watts")
+terms = by_component(scoring_drops(rows, "sum_se_target"))
+watts = summarize(terms, ["sum_se_target", "component"], "watts")
 plot_power(watts)
 plt.show()
 
@@ -422,19 +468,22 @@ caption("Figure 9", f"The joint scheme's power, {asked[1]}. Feasible drops: {lis
 parts = by_component(scoring_drops(figure_rows("figure9"), "sum_se_target"))
 ours = parts.pivot_table("watts", "component", "sum_se_target", sort=False)
 rise = ours[100] - ours[80]
+one_link = figure_rows("figure6").query("scheme == 'small-cell'").groupby("sum_se_target").sum_se.mean()
 finding(
     f"""
     **Links take {ours[80]["links"] / ours[80].sum():.0%} of the power** at target 80, and transmission {ours[80]["transmit"] / ours[80].sum():.0%}.
     Raising the target to 100 adds {rise.sum():.0f} W, of which {rise["links"]:.0f} W go to links and {rise["transmit"]:.1f} W to transmission.
-    Users cannot meet a higher target by shouting: they are near full power already, and mostly disturb each other. So the network listens
-    with more APs.
+    Transmit power is cheap, but it buys little, because the users mostly disturb each other. With one link each, even a target of 130 lifts
+    the mean sum SE only from {one_link[80]:.1f} to {one_link[130]:.1f} bit/s/Hz. So the network must listen with more APs.
     """,
-    holds=ours[80]["links"] > 0.5 * ours[80].sum() and rise["links"] > 0.5 * rise.sum() > 0,
+    holds=ours[80]["links"] > 0.5 * ours[80].sum()
+    and rise["links"] > 0.5 * rise.sum() > 0
+    and one_link[130] < 1.05 * one_link[80],
 )
 
 # %% [markdown]
 # ### What the paper reported
-# The same order of the terms. The table sets its watts beside ours at Table II. It gives the last two only roughly, and no decoding power.
+# Links dominate, and they grow most with the target. The table sets its watts beside ours at Table II. It gives the last two only roughly, and no decoding power.
 
 # %% tags=["hide-input"]
 theirs = pd.DataFrame(PAPER_WATTS, index=[80, 100]).T
@@ -444,6 +493,9 @@ columns = {
 show_table(pd.DataFrame(columns).loc[theirs.index].rename(index=POWER_LABELS).rename_axis("Watts"), formats=".1f")
 
 # %% [markdown]
+# At Table II a link costs 7.41 W, so the paper's 553 W at target 100 stand for about 75 links. How many a target needs is sensitive to the
+# grouping of strong users, which the paper leaves open: see {doc}`assumptions`.
+#
 # ```{admonition} Erratum: the paper's watts break (15e)
 # :class: warning
 # Divide the paper's watts at target 80 by the prices of Table II, and you get about 40 links on 44 active APs. But an active AP must serve

@@ -5,18 +5,19 @@ import pandas as pd
 
 TIE = 1e-3  # Mbit/J; two runs that end on the same answer differ by round-off
 CAUSES = {
-    "rules": "The rival's answer breaks (15), yet scores",
-    "reach": "The joint scheme found nothing feasible",
-    "rounding": "The joint scheme lost in rounding",
-    "local": "The joint scheme stopped at a lower point",
+    "rules": "It breaks (15)",
+    "reach": "Reach",
+    "rounding": "Rounding",
+    "local": "A lower point",
 }
 
 
 def reversals(rows: pd.DataFrame, axis: str) -> pd.DataFrame:
     """Each drop on which a scheme beats the joint one after repair, with its ``gain`` in Mbit/J and a ``cause``.
 
-    The cause is the first of :data:`CAUSES` that applies. It is ``rounding`` if the joint scheme's relaxed answer
-    was still ahead of the rival's binary one. The joint scheme's scores and links have the prefix ``joint_``.
+    The cause is the first that applies: the rival scores although it breaks the ``rules`` of (15); the targets were
+    out of the joint scheme's ``reach``; its relaxed answer was still ahead, and lost in ``rounding``; or that answer
+    was a poorer ``local`` optimum. The joint scheme's scores and links have the prefix ``joint_``.
     """
     is_joint = rows["scheme"] == "joint"
     joint = rows[is_joint].set_index([axis, "drop"]).filter(regex="_(ee_scored|links)$").add_prefix("joint_")
