@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 from dmimo.experiments.cache import Cache
@@ -25,9 +24,8 @@ def catalogue() -> dict[str, Study | Table]:
     """The paper's figures, then the studies and tables that go beyond them, by name."""
     entries: dict[str, Study | Table] = dict(FIGURES)
     for name in ("dmimo.experiments.assumptions", "dmimo.experiments.beyond"):
-        if find_spec(name):
-            for listed in (getattr(import_module(name), kind, ()) for kind in ("STUDIES", "TABLES")):
-                entries |= {entry.name: entry for entry in (listed.values() if isinstance(listed, dict) else listed)}
+        for listed in (getattr(import_module(name), kind, ()) for kind in ("STUDIES", "TABLES")):
+            entries |= {entry.name: entry for entry in (listed.values() if isinstance(listed, dict) else listed)}
     return entries
 
 
