@@ -197,7 +197,10 @@ offer_csv(summary, "town.csv")
 # afterwards. The luck that they share cancels:
 #
 # $$
-# \operatorname{var}(d) = \operatorname{var}(x) + \operatorname{var}(y) - 2 \operatorname{cov}(x, y).
+# \begin{aligned}
+# \operatorname{var}(d) = {} & \operatorname{var}(x) + \operatorname{var}(y) \\
+# & - 2 \operatorname{cov}(x, y).
+# \end{aligned}
 # $$
 #
 # With the mean $\bar d$ and the sample standard deviation $s_d$ of the differences, the 95% *paired interval* is
