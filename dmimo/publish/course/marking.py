@@ -74,7 +74,8 @@ class _Runner(Execute):
 
 def mark(cells: list[str], lab: NotebookNode, folder: Path, seconds: float, kernels: type) -> Marks:
     """Run a student's cells in ``folder``, each for at most ``seconds``, and judge them."""
-    runner = _Runner(nb=new_notebook(), kernel_manager_class=kernels, kernel_name="python3")
+    runner = _Runner(kernel_manager_class=kernels, kernel_name="python3")
+    runner.nb = new_notebook()
     runner.shutdown_kernel, runner.startup_timeout, runner.iopub_timeout = "immediate", OWN_CELL_SECONDS, 15
     runner.extra_arguments = ["--HistoryManager.hist_file=:memory:"]
     runner.reset_execution_trackers()
