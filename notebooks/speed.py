@@ -73,7 +73,7 @@ show_table(both[list(names)].rename(columns=names).rename_axis("Solver"), format
 if "reference" in both.index:
     say(f"""
         `algorithm1` is {both.speed_up["algorithm1"]:,.0f} times as fast as `reference`, and `search`
-        {both.speed_up["search"]:,.0f} times. So few drops can compare times that differ this much, but not EEs:
+        {both.speed_up["search"]:,.0f} times. A few drops are enough to compare times, but not EEs:
         the {{doc}}`chapter on better solvers <better_solvers>` does that.
     """)
 if len(compiled := rows[rows["part"] == "compilation"]):
