@@ -12,7 +12,7 @@ _BADGES = {
     Verdict.HOLDS: "success",
     Verdict.PARTLY: "warning",
     Verdict.FAILS: "danger",
-    Verdict.UNTESTABLE: "secondary",
+    Verdict.UNTESTABLE: "muted",
 }
 
 
@@ -29,6 +29,7 @@ def show_entries(entries: Mapping[str, Entry], *places: str) -> None:
     blocks = [
         f"{_headline(entry)}{for_place.format(entry.claim.where)}\n"
         f": *Paper:* {escape(entry.claim.paper)}.\\\n  *Ours:* {escape(entry.ours)}."
+        + ("" if entry.checks else f"\\\n  *Rule:* {escape(entry.claim.rule)}")
         for entry in chosen
     ]
     details = [

@@ -1,7 +1,7 @@
 """Every claim with its verdict, at Table II."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -17,8 +17,7 @@ from dmimo.experiments.results import study_rows
 from dmimo.parameters import Parameters
 
 CLAIMS = (*method.CLAIMS, *numerics.CLAIMS, *comparisons.CLAIMS, *tradeoff.CLAIMS)
-CHECKS_IN_BRIEF = 3
-HEADLINES = ("trade-off", "leads-over-targets", "peak-ee-over-aps", "iterations-links", "rounding-loss", "upper-bound")
+CHECKS_IN_BRIEF = 4
 
 
 @dataclass(frozen=True)
@@ -35,12 +34,14 @@ class Entry:
 
     @property
     def ours(self) -> str:
-        """Our values with their intervals. Of many checks, those that fare worst are shown."""
+        """Our values with their intervals. Of many checks, the extremes among those that fare worst are shown."""
         if len(self.checks) <= CHECKS_IN_BRIEF:
             return "; ".join(map(str, self.checks)) or "not measured"
-        worst_first = sorted(self.checks, key=lambda check: -list(Verdict).index(check.verdict))
-        held = sum(check.verdict == Verdict.HOLDS for check in self.checks)
-        return f"{held} of {len(self.checks)} checks hold; {worst_first[0]}"
+        verdicts = [check.verdict for check in self.checks]
+        worst = max(verdicts, key=list(Verdict).index)
+        shown = sorted((check for check in self.checks if check.verdict == worst), key=lambda check: check.ours.mean)
+        extremes = "; ".join(dict.fromkeys([str(shown[0]), str(shown[-1])]))
+        return f"{verdicts.count(Verdict.HOLDS)} of {len(verdicts)} checks hold; {extremes}"
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values for JSON, with ``None`` for a number that does not exist."""
@@ -83,9 +84,3 @@ def tally(entries: Sequence[Entry]) -> str:
         f"Of {len(entries)} claims, {count[Verdict.HOLDS]} hold, {count[Verdict.PARTLY]} partly hold, "
         f"{count[Verdict.FAILS]} fail and {count[Verdict.UNTESTABLE]} cannot be tested."
     )
-
-
-def summary(entries: Mapping[str, Entry]) -> str:
-    """The ledger in a few lines of Markdown: the tally, then the verdicts on the claims that matter most."""
-    lines = [f"- **{entries[id].verdict.capitalize()}.** {entries[id].claim.claim}" for id in HEADLINES]
-    return "\n".join([tally(list(entries.values())), "", *lines, "", *ledger_notes()]).strip()

@@ -6,7 +6,7 @@ import pytest
 
 from dmimo.experiments.claims import ledger, method
 from dmimo.experiments.claims.claim import Rows
-from dmimo.experiments.claims.ledger import CLAIMS, judge, summary
+from dmimo.experiments.claims.ledger import CLAIMS, judge
 
 BY_ID = {claim.id: claim for claim in CLAIMS}
 ON_FIGURES = [claim.id for claim in CLAIMS if claim.figure]
@@ -79,7 +79,6 @@ def test_the_command_prints_the_ledger_as_json(invented_ledger, run_dmimo):
     assert [entry["id"] for entry in entries if entry["verdict"] != "holds"] == ["stationary-point"]
 
 
-def test_the_command_and_the_summary_end_in_the_same_tally(invented_ledger, run_dmimo):
+def test_the_command_ends_in_a_tally(invented_ledger, run_dmimo):
     tally = f"Of {len(CLAIMS)} claims, {len(CLAIMS) - 1} hold, 0 partly hold, 0 fail and 1 cannot be tested."
     assert tally in run_dmimo("claims")[1]
-    assert summary(ledger.ledger()).startswith(tally)

@@ -1,0 +1,301 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Do our assumptions decide the verdicts?
+# No paper states everything that a program needs, and this one {cite}`khan2025energy` came without code. Wherever it is
+# silent, we chose a default. Had we read it another way, would the results move, and would the {doc}`ledger <claims>`
+# judge it differently?
+#
+# ```{admonition} What you will learn
+# :class: tip
+# - What the paper leaves open, and what we chose.
+# - How far each other reading moves the energy efficiency (EE) and the share of feasible networks.
+# - Which verdicts depend on a reading, and which do not.
+# ```
+#
+# Each reading is one change from the paper's Table II. Changed parameters reach only the second exercise.
+
+# %% tags=["parameters", "hide-input"]
+drop = 0
+sum_se_target = 100
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+import dmimo
+from dmimo.publish.page import chapter_parameters, escape, glue, offer_csv, say, show_table
+
+parameters = chapter_parameters(globals())
+
+# %% tags=["hide-input"]
+from dmimo.experiments.assumptions import READINGS, THIN_AXES
+from dmimo.experiments.claims.claim import Rows
+from dmimo.experiments.claims.estimates import mean
+from dmimo.experiments.claims.ledger import CLAIMS, figure_rows, ledger
+from dmimo.experiments.claims.retests import effects, not_retested, retests
+from dmimo.experiments.statistics import summarize
+from dmimo.model.channel import prepare_channel
+from dmimo.model.power import power_prices
+from dmimo.plots.claims import plot_effects, plot_link_weight
+from dmimo.plots.schemes import plot_schemes
+from dmimo.publish.captions import caption, finding
+from dmimo.publish.verdicts import show_flips
+
+# %% tags=["hide-input"]
+table_ii = dmimo.Parameters()
+entries = ledger(*(claim.id for claim in CLAIMS if claim.figure))
+changes = pd.concat(map(effects, READINGS), ignore_index=True)
+retested = {reading.label: list(retests(reading)) for reading in READINGS}
+flips = {label: sum(each.flips for each in found) for label, found in retested.items()}
+glue("assumptions-noise-dbm", 10 * np.log10(table_ii.noise_w * 1e3))
+glue("assumptions-weight", table_ii.link_penalty)
+
+# %% [markdown]
+# ## What the paper leaves open
+# Each choice is a {doc}`parameter </book/manual/parameters>`. None was made to bring a number closer to the paper's.
+#
+# Noise (`noise_dbm`)
+# : The paper refers to {cite:t}`ngo2017cell`, whose 290 K and 9 dB noise figure give
+#   {glue:text}`assumptions-noise-dbm:.1f` dBm. Much public code uses −94 dBm.
+#
+# Shadowing (`shadowing`)
+# : We draw it for each link on its own. The same source also has a model in which neighbours share their shadows.
+#
+# Pilots (`pilot_assignment`)
+# : The paper names a rule that minimises the estimation error, but gives no formula. Ours is a
+#   {doc}`reconstruction <pilots>`. Random pilots show how much any such rule can matter.
+#
+# Groups (`grouping`, `strong_share`)
+# : Each access point (AP) zero-forces its *strong* users, chosen as in {cite:t}`zhang2021local`. We take the fewest users
+#   who *reach* 85% of the AP's total gain. One can also take the most who stay *within* 85%, or another share.
+#   The extremes are nobody, which is maximum-ratio combining, and everybody, which is full zero-forcing.
+#
+# Start (`initial_association`, `initial_power`)
+# : Algorithm 1 starts with each user on its strongest AP, at full power. The paper names no start.
+#
+# Rounding (`rounding`)
+# : The paper rounds at 0.5. We then {doc}`repair <rounding>` what the rounding broke, for every scheme alike.
+#
+# Idle APs (`idle_aps`)
+# : No AP Activation keeps all APs on "under the same constraints", so by (15e) each must serve somebody.
+#   If an AP may be on and idle, this baseline is much stronger.
+#
+# Link weight (`link_penalty`)
+# : Sum SE Maximization charges each link a weight, in units of spectral efficiency (SE), that the paper does not give.
+#   Ours is {glue:text}`assumptions-weight:g` bit/s/Hz.
+#
+# Three more choices have no rival that we measured: the path-loss constants of {cite:t}`ngo2017cell`; that an overloaded AP
+# sheds its weakest links; and that under Fixed Association an AP that is on serves all its assigned users.
+#
+# ## How far does each reading move the results?
+# We solve the same random networks, or *drops*, under the default and under each reading, and subtract drop by drop.
+# A drop is *feasible* if it scores above zero by the paper's rule. The sum SE target of 80 bit/s/Hz is mostly slack,
+# so it shows the effect on EE alone. At Table II's 100, drops also cross the edge of feasibility.
+
+# %% tags=["hide-input"] mystnb={"image": {"alt": "For each other reading, the change in energy efficiency and in the share of feasible drops at two targets, with intervals, and the number of verdicts that it flips."}}
+plot_effects(changes, flips)
+plt.show()
+# %% tags=["hide-input"]
+say(
+    f"**Each reading less the default**, on the same {changes.drops.min()} drops, with 95% intervals. "
+    "Bold names say which scheme is measured. The flips are counted further down."
+)
+offer_csv(changes, "assumptions.csv")
+joint = changes.query("scheme == 'joint' and sum_se_target == 100").sort_values("ee")
+least, most = joint.iloc[0], joint.iloc[-1]
+say(
+    f"At target 100 the joint scheme averages {most.default_ee:.2f} Mbit/J on these drops. The readings move that by "
+    f"{least.ee:+.2f} (*{least.reading}*) to {most.ee:+.2f} (*{most.reading}*)."
+)
+
+# %% [markdown]
+# ## Figure 6 under both readings of the groups
+# Two readings of one sentence, *reach* and *within*, differ by one user at each AP: the one whose gain crosses the 85%
+# mark. If that user is weak, its pilot is not zero-forced, and its signal disturbs everybody whom the AP serves.
+
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Energy efficiency and feasible share of the six schemes against the sum SE target, when strong users reach 85% of an AP's gain."}}
+by = ["sum_se_target", "scheme"]
+reach, within = figure_rows("figure6"), figure_rows("figure6-within")
+plot_schemes(reach)
+plt.show()
+
+# %% tags=["hide-input"]
+caption("Figure 6", "Our default: the strong users *reach* 85% of an AP's gain.", reach, summarize(reach, by))
+
+# %% tags=["hide-input"] mystnb={"image": {"alt": "The same figure when strong users stay within 85% of an AP's gain."}}
+plot_schemes(within)
+plt.show()
+# %% tags=["hide-input"]
+caption("Figure 6 within", "The strong users stay *within* 85% of an AP's gain.", within, summarize(within, by))
+
+
+def describe(rows):
+    slack, binding = (Rows.of(rows).where(scheme="joint", sum_se_target=target) for target in (60, 100))
+    return {
+        "EE at target 60 [Mbit/J]": mean(slack.ee).mean,
+        "Sum SE at target 60 [bit/s/Hz]": mean(slack["sum_se"]).mean,
+        "Feasible at target 100 [%]": mean(100 * binding.scores).mean,
+        "Links at target 100, if feasible": mean(binding["links"][binding.ee > 0]).mean,
+    }
+
+
+# %% tags=["hide-input"]
+both = pd.DataFrame({"Reach": describe(reach), "Within": describe(within)}).rename_axis("Joint scheme")
+show_table(both, formats=".1f")
+paper_links, links = 553.23 / power_prices(table_ii).link_w, both.iloc[-1]
+finding(
+    f"The paper's Figure 9 implies {paper_links:.0f} links at target 100, which lies between the two. "
+    "So its numbers single out neither reading.",
+    holds=links.min() < paper_links < links.max(),
+)
+
+# %% [markdown]
+# ## The weight in Sum SE Maximization
+# This baseline maximises the sum SE less a weight times the number of links. With no weight it takes every link that it
+# may. With a large one it keeps only links that earn their power, and becomes an EE scheme in disguise.
+# The first exercise finds the weight at which that happens.
+
+# %% tags=["hide-input"] mystnb={"image": {"alt": "Energy efficiency of Sum SE Maximization against its link weight at two targets, with the joint scheme's level on the same drops for comparison."}}
+weights = {each.label: each.settings["link_penalty"] for each in READINGS if "link_penalty" in each.settings}
+weighted = changes.assign(link_penalty=changes.reading.map(weights)).dropna(subset="link_penalty")
+joint_ee = changes.query("scheme == 'joint'").groupby("sum_se_target").default_ee.first()
+plot_link_weight(weighted, joint_ee)
+plt.show()
+# %% tags=["hide-input"]
+slack = weighted.query("sum_se_target == 80").set_index("link_penalty")
+share = (slack.default_ee + slack.ee) / joint_ee[80]
+say(
+    f"**Sum SE Maximization by its weight**, on {slack.drops.min()} drops. At target 80 it has {share.iloc[0]:.0%} of the "
+    f"joint scheme's EE with no weight, {slack.default_ee.iloc[0] / joint_ee[80]:.0%} with ours, and "
+    f"{share.iloc[-1]:.0%} with a weight of {share.index[-1]:g}. So its distance from the joint scheme in Figures 6 to 8 "
+    "says more about the weight than about the method."
+)
+
+# %% [markdown]
+# ## Which verdicts would flip?
+# We run the ledger's own rules under each reading. To keep that affordable we use fewer points and drops. That alone can
+# change a verdict, so we judge the default again on the very same points and drops. A *flip* is a difference between these two.
+
+# %% tags=["hide-input"]
+drops_used = min(each.drops for found in retested.values() for each in found)
+grids = [
+    f"- {name.replace('figure', 'Figure ')}: "
+    + "; ".join(f"`{axis}` = {', '.join(map(str, at))}" for axis, at in axes.items())
+    for name, axes in THIN_AXES.items()
+    if axes
+]
+say(
+    "\n".join(
+        [":::{dropdown} The points of the retests", "The other figures keep all their points.", "", *grids, ":::"]
+    )
+)
+say(
+    f"Most retests use {drops_used} drops. Rounding as printed, and Figure 6 under *within*, use those of the full figures. "
+    "Each box counts the flips among the claims that were retested. A dagger (†) warns that the default's verdict on "
+    "the smaller sample is not the ledger's, so that the flip may be noise."
+)
+
+# %% tags=["hide-input"]
+for label, found in retested.items():
+    show_flips(label, found, entries)
+
+# %% [markdown]
+# ### What no reading changes
+
+# %% tags=["hide-input"]
+verdicts = {
+    id: {each.other.verdict for found in retested.values() for each in found if each.other.claim.id == id}
+    for id in entries
+}
+flipped = {each.other.claim.id for found in retested.values() for each in found if each.flips}
+steady = [entry for id, entry in entries.items() if id not in flipped and entry.verdict in verdicts[id]]
+never = [entry for id, entry in entries.items() if entry.verdict != "holds" and "holds" not in verdicts[id]]
+say(f"Of the {len(entries)} claims that rest on a figure, {len(steady)} keep the ledger's verdict under every reading.")
+if never:
+    listed = [f"- {escape(entry.claim.claim)} ({entry.claim.where})" for entry in never]
+    say("\n".join(["These hold in full neither in the ledger nor in any retest:", "", *listed]))
+
+# %% [markdown]
+# ### What was not tested again
+
+# %% tags=["hide-input"]
+apart = ", ".join(f"`{claim.id}`" for claim in CLAIMS if not claim.figure)
+left_out = {
+    tuple(dict.fromkeys(claim.where for claim in not_retested(each) if claim.where[0] == "F")) for each in READINGS
+}
+say(
+    f"- The claims that rest on no figure: {apart}.\n"
+    f"- Under the other starts, all that rests on {', '.join(max(left_out, key=len))}. In Figure 6, only the joint "
+    "scheme's start was changed.\n"
+    "- Idle APs and the link weight touch one baseline each, so only Figures 6 to 8 can move, and only they were retested.\n"
+    "- Two readings at once."
+)
+
+# %% [markdown]
+# **Take-away.** Near the edge of feasibility, a small change of assumptions turns scores into zeros, and moves a mean far
+# more than it moves any one network's EE. When you quote a number from this model, say which groups, noise and rounding it used.
+#
+# ## Exercises
+# ```{exercise}
+# :label: assumptions-weight-derive
+# A network has the sum SE $S$ and draws the power $P$. One more link adds $\Delta S$ and costs $P_{\text{link}}$.
+# Show that it raises the EE only if $\Delta S > P_{\text{link}}\, S / P$. Which weight makes Sum SE Maximization choose
+# links as the joint scheme does?
+# ```
+# ```{solution-start} assumptions-weight-derive
+# :class: dropdown
+# ```
+# EE is proportional to $S/P$. Multiply out $(S + \Delta S)/(P + P_{\text{link}}) > S/P$, and what remains is
+# $P\,\Delta S > S\,P_{\text{link}}$. Sum SE Maximization adds a link if $\Delta S$ exceeds its weight, so the two agree at
+# the weight $P_{\text{link}}\,S/P$. It still ignores the power of APs and of transmission.
+
+# %%
+slack_rows = Rows.of(reach).where(scheme="joint", sum_se_target=60)
+se_per_watt = mean(slack_rows["ee_mbit_per_joule"]).mean * 1e6 / table_ii.bandwidth_hz
+print(f"At Table II that is about {power_prices(table_ii).link_w * se_per_watt:.1f} bit/s/Hz.")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise}
+# :label: assumptions-groups
+# Order the four groupings by the number of pilots that an AP zero-forces. Predict their order by sum SE, then compute
+# both on one drop, with no sum target.
+# ```
+# ```{solution-start} assumptions-groups
+# :class: dropdown
+# ```
+# The pilots grow from *nobody* through *within* and *reach* to *everybody*. Each one removes interference but costs an
+# antenna, so the best grouping can lie anywhere between the extremes.
+
+# %%
+for rule in ("nobody", "within", "reach", "everybody"):
+    setting = parameters.replace(grouping=rule, sum_se_target=0, user_se_target=0)
+    network = dmimo.draw_network(setting)
+    spent = setting.antennas - prepare_channel(network, setting).array_gain.min(axis=1)
+    print(f"{rule:>9}: {spent.mean():.1f} pilots, {dmimo.solve(network, setting).sum_se:.1f} bit/s/Hz")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise}
+# :label: assumptions-fit
+# You could search all combinations of readings for the one that comes closest to the paper's numbers. What would a close
+# match prove? How could you make it prove more?
+# ```
+# ```{solution} assumptions-fit
+# :class: dropdown
+# Little. The paper's text gives about twenty numbers, and enough free choices can fit some of them by chance.
+# Choose the combination on one figure, say Figure 9, and then test it on figures that took no part in the choice.
+# Asking the authors is better still.
+# ```

@@ -1,0 +1,384 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Does the paper hold? The claim ledger
+# We list what the paper {cite}`khan2025energy` claims, and test each claim on our own implementation. A rule turns our
+# numbers into a verdict, and nobody types one. The paper came without code, and we had only its text, not its plots.
+# So a claim that *fails* here is one that we could not reproduce. That need not be the paper's fault, and we look into each.
+#
+# ```{admonition} What you will learn
+# :class: tip
+# - How a sentence in a paper becomes a test.
+# - Which claims hold, with the paper's value beside ours.
+# - Why the others do not, as far as we can tell.
+# ```
+#
+# The ledger uses the paper's Table II alone. Changed parameters reach only the second exercise.
+
+# %% tags=["parameters", "hide-input"]
+drop = 0
+sum_se_target = 100
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+import dmimo
+from dmimo.publish.page import chapter_parameters, escape, offer_csv, say, show_source
+
+parameters = chapter_parameters(globals())
+
+# %% tags=["hide-input"]
+from dmimo.experiments.claims import rules
+from dmimo.experiments.claims.claim import Rows
+from dmimo.experiments.claims.effort import first_order_rows
+from dmimo.experiments.claims.estimates import mean, percent_below
+from dmimo.experiments.claims.ledger import figure_rows, judge, ledger, ledger_notes, tally
+from dmimo.model.power import power_prices
+from dmimo.plots.claims import plot_verdicts
+from dmimo.publish.verdicts import Findings, show_entries
+
+entries = ledger()
+findings = Findings(entries)
+
+# %% tags=["hide-input"] mystnb={"image": {"alt": "One square for each claim, coloured by its verdict, in a row for each section or figure of the paper."}}
+plot_verdicts(entries.values())
+plt.show()
+
+# %% tags=["hide-input"]
+say(f"**{tally(list(entries.values()))}** {escape(' '.join(ledger_notes()))}")
+say(
+    "The claims are not equally weighty, so read the count as a map and not as a mark. `dmimo claims` prints the same ledger."
+)
+offer_csv(pd.DataFrame(entry.to_dict() for entry in entries.values()).drop(columns="checks"), "claims.csv")
+
+# %% [markdown]
+# ## How a verdict is reached
+# A *drop* is one random network. We solve the same drops for every scheme and average their energy efficiency (EE).
+# As in the paper, a drop *scores* zero if it misses the target for the sum spectral efficiency (SE), or if more than 10% of
+# its users miss their own floor. Unless a rule says otherwise, we {doc}`repair <rounding>` each answer after rounding.
+# AP stands for access point, $M$ is the number of APs and $T$ that of users. Brackets hold 95% intervals.
+#
+# Each claim has one or more *checks*, and each check follows one of four rules. The rules and their tolerances were fixed
+# before the results below were computed. Rough sizes from early trials were known by then.
+
+# %% tags=["hide-input"]
+say("\n\n".join([*(f"{name}\n: {text}" for name, text in rules.RULES.items()), rules.COMBINATION]))
+
+# %% [markdown]
+# Here is the first rule as the library has it. Sampling noise can turn a verdict into *partly*, but cannot easily fail it.
+
+# %% tags=["hide-input"]
+show_source(rules.value)
+
+# %% [markdown]
+# ## The method: Section IV
+# Under each list are our findings on the claims that do not hold. A finding shows only while its verdict stands.
+# The claims of this section are also derived in the chapters on {doc}`the transforms <transforms>` and {doc}`Algorithm 1 <algorithm>`.
+
+# %% tags=["hide-input"]
+show_entries(entries, "Section IV")
+prices = power_prices(dmimo.Parameters())
+
+
+def at(figure, **point):
+    return Rows.of(figure_rows(figure)).where(**{"scheme": "joint", **point})
+
+
+def scoring(rows, column):
+    return mean(rows[column][rows.ee > 0]).mean
+
+
+# %% tags=["hide-input"]
+feasible = figure_rows("figure4").query("repair_feasible == 1")
+excess = feasible.repair_ee_mbit_per_joule / feasible.relaxed_ee_mbit_per_joule - 1
+excess = excess[excess > rules.ROUND_OFF]
+text = f"""Algorithm 1 stops near a local optimum of the relaxation, and only the global one is a bound.
+Repair then goes on improving the binary answer, and scores it with better weights than (10).
+Where it wins, it wins by {excess.median():.1%} in the median, and by {excess.max():.1%} at most.
+The relaxed EE is thus a good estimate, but no guarantee. The {{doc}}`exact solver <optimality_gap>` gives true bounds."""
+findings.explain(
+    "A local optimum is no bound", ["upper-bound"], text, cause="the paper ({doc}`errata 6 and 7 <errata>`)."
+)
+
+# %% tags=["hide-input"]
+histories = Rows.of(figure_rows("figure2")).lists("history_objective")
+before_fall = [f[:-1][np.diff(f) < -rules.ROUND_OFF * abs(f[:-1])] for f in histories]
+text = f"""Each step ascends while the weights of (10) stay fixed. Every iteration renews them, and they are the best ones
+only for a user whom all APs serve. The next steps nearly always win the loss back. Of the {sum(map(len, before_fall))} iterations
+that lose ground, {sum(np.sum(f < 0) for f in before_fall)} start from a point that misses a target, where the penalty magnifies any loss."""
+findings.explain(
+    "New weights can lose ground", ["monotone-ascent"], text, cause="the paper ({doc}`erratum 7 <errata>`)."
+)
+
+# %% tags=["hide-input"]
+effort = first_order_rows().groupby("step")[["scs_seconds", "clarabel_seconds"]].sum()
+slower = effort.scs_seconds / effort.clarabel_seconds
+gaps_close = all(check.verdict == "holds" for check in entries["first-order"].checks if check.unit == "%")
+text = f"""SCS {"finds the same optima" if gaps_close else "does not always reach the optimum"}, and needs many more
+iterations. In processor time it takes {slower["(29)"]:.0f} times as long as Clarabel on (29), and
+{slower["(30)"]:.0f} times as long on (30). This is one general solver at one size. A method made for these steps, or a
+far larger network, could reverse the order."""
+cause = "open. The paper names no method, and tries none."
+findings.explain("Cheap iterations, but many", ["first-order"], text, cause=cause, holds=slower.min() > 1)
+
+# %% [markdown]
+# ## Averages, convergence and rounding: Figures 2 to 5
+# The figures are in the chapters on {doc}`convergence <convergence>` and {doc}`rounding <rounding>`.
+
+# %% tags=["hide-input"]
+show_entries(entries, "Section V", "Figure 2", "Figure 3", "Figure 4", "Figure 5")
+
+# %% tags=["hide-input"]
+spread = {target: np.nanstd(at("figure6", sum_se_target=target).ee) for target in (60, 100)}
+text = f"""An interval of ±0.02 from 100 drops needs a standard deviation of about 0.1 Mbit/J between drops.
+Ours is {spread[60]:.2f} at target 60, where only the geometry varies. At target 100 some networks must pay for many more
+links than others, and it is {spread[100]:.2f}. The paper gives its ±0.02 no unit, and may mean a relative one."""
+findings.explain(
+    "Networks differ too much",
+    ["interval"],
+    text,
+    cause="the paper ({doc}`erratum 9 <errata>`).",
+    holds=spread[60] > 0.1,
+)
+
+# %% tags=["hide-input"]
+ids = ["iterations-links", "same-ee-links", "same-speed-links"]
+sensible = Rows.of(figure_rows("figure2").query("initial_association != 'random'"))
+held = sum(judge(entries[id].claim, sensible).verdict == "holds" for id in ids)
+silent = [
+    mean(1.0 * (at("figure2", initial_association=x)["relaxed_min_se"] < 0.01)).mean for x in ("random", "strongest")
+]
+text = f"""From random links, most users start at a distant AP, and the first power step can switch a user off.
+Its $z_t$ in (21) is then zero, so no later step sees a gain in serving it. Some user ends below 0.01 bit/s/Hz in
+{silent[0]:.0%} of these runs, against {silent[1]:.0%} from the strongest AP.
+Without the random start, {held} of the {len(ids)} claims on Figure 2 hold."""
+cause = "an open assumption. The paper does not name its starts, and asks for a feasible one, which ours need not be."
+findings.explain("A random start is too far off", ids, text, cause=cause, holds=silent[0] > silent[1] and held)
+
+# %% tags=["hide-input"]
+starts = Rows.of(figure_rows("figure3")).along("initial_power")
+all_met = np.all([rows["relaxed_feasible"] == 1 for rows in starts.values()], axis=0)
+ee = [mean(rows["relaxed_ee_mbit_per_joule"][all_met]).mean for rows in starts.values()]
+text = f"""On {np.sum(~all_met)} of the {all_met.size} drops, some start ends short of the targets, and such a run buys
+links in vain. On the other drops the starts' means agree within {1 - min(ee) / max(ee):.1%}."""
+cause = "a few hard drops. The paper does not say whether it shows one drop or a mean."
+findings.explain(
+    "A few drops make the difference", ["same-ee-powers"], text, cause=cause, holds=min(ee) > 0.99 * max(ee)
+)
+
+# %% tags=["hide-input"]
+rows = at("figure4", sum_se_target=100)
+missed = (rows["relaxed_ee_scored"] > 0) & (rows["threshold_ee_scored"] == 0)
+change = percent_below(rows["threshold_ee_mbit_per_joule"], rows["relaxed_ee_mbit_per_joule"]).mean
+text = f"""At target 100, rounding changes the mean EE itself by {-change:+.1f}%. In that sense the paper is right.
+But {missed.sum()} of {missed.size} drops met the targets before rounding and score zero after it. Their sum SE is then
+{mean(rows["threshold_sum_se"][missed]).mean:.1f} bit/s/Hz on average. Repair wins {np.sum(rows.ee[missed] > 0)} of them back.
+A small allowance on the target, or a Figure 4 drawn before the zeros, would give the paper's picture. It mentions neither."""
+cause = "the paper's scoring rule, as printed ({doc}`erratum 10 <errata>`)."
+findings.explain(
+    "Rounding misses by a little", ["rounding-loss"], text, cause=cause, holds=missed.any() and abs(change) < 5
+)
+
+# %% tags=["hide-input"]
+fewer = all(
+    check.ours.mean < paper for check, paper in zip(entries["binary-shares"].checks, (0.36, 0.38, 1.38), strict=True)
+)
+reached = at("figure5", sum_se_target=120)["relaxed_ee_scored"] > 0
+text = f"""Our relaxed answers are *more* binary than the paper's, which supports its point. At target 80 it has about
+{4000 * 0.0083:.0f} whole links for 40 users, so at least {40 - 4000 * 0.0083:.0f} users are split between APs.
+At target 120 our shares rest on the {reached.sum()} of {reached.size} drops that reach it. The others take every link they can,
+so a mean over all drops has {mean(at("figure5", sum_se_target=120)["relaxed_links"]).mean / 40:.0f}% of the links in use."""
+cause = "unexplained. The paper does not say which drops it counts, and its users may be weaker than ours."
+findings.explain("Fewer links, and fewer fractions", ["binary-shares", "active-shares"], text, cause=cause, holds=fewer)
+
+# %% [markdown]
+# ## The schemes side by side: Figures 6 to 8
+# The figures are in the chapter on {doc}`the schemes <schemes>`.
+
+# %% tags=["hide-input"]
+show_entries(entries, "Figure 6", "Figure 7", "Figure 8")
+
+# %% tags=["hide-input"]
+joint, single = (at("figure6", sum_se_target=110, scheme=name).scores for name in ("joint", "small-cell"))
+text = f"""At target 120 too few drops are feasible, even for the joint scheme. At 110 the gap is plain:
+it scores on {np.nanmean(joint):.0%} of the drops, and Small-Cell on {np.nanmean(single):.0%}."""
+cause, clear = "the target at which our rule looks.", rules.is_clear(mean(joint - single))
+findings.explain("The edge comes earlier", ["small-cell-infeasible"], text, cause=cause, holds=clear)
+
+# %% tags=["hide-input"]
+ids = ["leads-over-targets", "leads-over-aps", "leads-over-users", "small-cell-approaches"]
+against = [check for id in ids for check in entries[id].checks if check.verdict != "holds"]
+text = """Every Small-Cell answer is open to the joint scheme too, so its true optimum cannot be lower.
+Where one AP for each user is enough, the two search the same ground, and either may stop at the better local optimum."""
+narrow = all("Small-Cell" in check.label and abs(check.ours.mean) < 0.1 for check in against)
+findings.explain("A near tie with Small-Cell", ids, text, cause="Algorithm 1 is a local method.", holds=narrow)
+
+# %% tags=["hide-input"]
+sizes = at("figure7").along("aps")
+fewest = next((size for size, rows in sizes.items() if np.nansum(rows.ee)), max(sizes))
+rival = at("figure7", aps=fewest, scheme="no-activation")
+text = f"""With {fewest} APs, the joint scheme scores on {np.nanmean(sizes[fewest].scores):.0%} of the drops, and keeps
+{scoring(sizes[fewest], "active_aps"):.0f} APs on for {scoring(sizes[fewest], "links"):.0f} links. No AP Activation must power all
+{fewest}, and by (15e) give each a user, so it has {scoring(rival, "links"):.0f} links. The paper expects nearly all APs to be
+needed here. With fewer APs than this, no drop of ours reaches the target."""
+cause = "an open assumption. How many links a target needs depends on the {doc}`grouping <assumptions>`."
+asleep = scoring(sizes[fewest], "active_aps") < 0.9 * fewest and fewest > min(sizes)
+findings.explain("Some APs can still sleep", ["no-activation-similar"], text, cause=cause, holds=asleep)
+
+# %% tags=["hide-input"]
+fixed, static = (
+    [at("figure7", aps=size, scheme=name) for size in (120, 160)] for name in ("fixed-association", "fully-static")
+)
+links = [scoring(rows, "links") for rows in fixed]
+text = f"""In our reading, an AP that sleeps takes its fixed links with it. More APs then only widen the choice: from 120 to
+160 APs, the links in use go from {links[0]:.0f} to {links[1]:.0f}. If the links had to stay, no AP with a user could sleep, and
+the scheme would be Fully Static. That one's EE changes by {-percent_below(static[1].ee, static[0].ee).mean:+.0f}% over the same step."""
+cause = "an open assumption. The paper does not say what becomes of a sleeping AP's fixed links."
+findings.explain(
+    "Fixed Association goes on gaining", ["fixed-association-levels-off"], text, cause=cause, holds=links[1] < links[0]
+)
+
+# %% [markdown]
+# ## Watts and the trade-off: Figures 9 to 12
+# The figures are in the chapters on {doc}`the schemes <schemes>` and {doc}`the trade-off <tradeoff>`.
+
+# %% tags=["hide-input"]
+show_entries(entries, "Figure 9", "Figure 10", "Figure 11", "Figure 12")
+
+# %% tags=["hide-input"]
+default, within = (at(figure, sum_se_target=100) for figure in ("figure6", "figure6-within"))
+paper_links, links = 553.23 / prices.link_w, [scoring(rows, "links") for rows in (default, within)]
+text = f"""At target 100 the paper's watts mean {paper_links:.0f} links. We need {links[0]:.0f}, and with the other reading of
+the strong users {links[1]:.0f}. A few hard drops weigh heavily: our median is {np.nanmedian(default["links"]):.0f} links, and the most {np.nanmax(default["links"]):.0f}.
+At target 80 the paper's watts mean {71.93 / prices.ap_w:.0f} active APs for {296.99 / prices.link_w:.0f} links, which (15e) forbids.
+We have {scoring(at("figure6", sum_se_target=80), "active_aps"):.0f}, since some users share an AP."""
+cause = "an {doc}`open assumption <assumptions>` for the links, and the paper for the APs at target 80 ({doc}`erratum 8 <errata>`)."
+findings.explain(
+    "We need fewer links and APs",
+    ["links-watts", "aps-watts"],
+    text,
+    cause=cause,
+    holds=links[0] < paper_links < links[1],
+)
+
+# %% tags=["hide-input"]
+ee = {size: rows.ee for size, rows in at("figure10", sum_se_target=80).along("aps").items()}
+gain = mean(ee[160] - ee[120])
+text = f"""At target 80 our EE is {mean(ee[100]).mean:.2f}, {mean(ee[120]).mean:.2f} and {mean(ee[160]).mean:.2f} Mbit/J with 100, 120
+and 160 APs. The last gain is {gain.text("Mbit/J")}. It must not be negative: an added AP may sleep for free, and
+may be nearer to some user. So this model has no best number of APs, and our "peak" is the end of our axis."""
+cause = "the paper's power model allows no peak ({doc}`erratum 12 <errata>`). Why its curve is flatter than ours stays unexplained."
+findings.explain(
+    "More APs keep helping", ["peak-ee-over-aps", "peak-at-120-aps"], text, cause=cause, holds=rules.is_clear(gain)
+)
+
+# %% tags=["hide-input"]
+curves = {target: rows.along("users") for target, rows in at("figure11").along("sum_se_target").items() if target <= 80}
+best = {target: max(sizes, key=lambda size: mean(sizes[size].ee).mean) for target, sizes in curves.items()}
+free = [mean(rows.ee).mean for rows in curves[min(curves)].values()]
+text = f"""While the target is slack, each added user lowers the EE: at target {min(curves):g} it goes from {free[0]:.1f} Mbit/J with the
+fewest users to {free[-1]:.1f} with the most. So the peak lies near the fewest users who reach the target cheaply. It is at
+{", ".join(f"{size} for target {target:g}" for target, size in best.items())}. The paper describes the same drift."""
+cause = "partly our axis. The paper's text gives neither its lowest target nor its fewest users."
+ids = ["peak-ee-to-60", "peak-at-20-users", "peak-ee-to-80", "peak-at-30-users"]
+findings.explain(
+    "The peak follows the target",
+    ids,
+    text,
+    cause=cause,
+    holds=sorted(best.values()) == list(best.values()) and free[0] > free[-1],
+)
+
+# %% tags=["hide-input"]
+floors = {target: rows.along("user_se_target") for target, rows in at("figure12").along("sum_se_target").items()}
+cost = {target: percent_below(floors[target][0.4].ee, floors[target][0].ee).mean for target in (80, 110)}
+free, held_up = floors[110][0], floors[110][0.4]
+text = f"""A floor of 0.4 costs {cost[80]:.1f}% at target 80, and {cost[110]:.0f}% at target 110. A weak user is helped when the others
+turn their power down, and a binding sum target leaves no room for that. At 110 the feasible drops go from
+{np.nanmean(free.scores):.0%} to {np.nanmean(held_up.scores):.0%}."""
+cause = "unexplained at high targets. The paper's text does not say how far its axes reach."
+findings.explain(
+    "Floors cost more when the target binds",
+    ["floor-is-free", "highest-floor"],
+    text,
+    cause=cause,
+    holds=cost[110] > cost[80],
+)
+
+# %% tags=["hide-input"]
+findings.show_the_rest()
+
+# %% [markdown]
+# **Take-away.** A verdict belongs to a claim, a rule and a set of assumptions together. Read the numbers beside it.
+# The {doc}`next chapter <assumptions>` shows which verdicts another reading of the paper would flip, and the
+# {doc}`errata` list what we think is misprinted.
+#
+# ## Exercises
+# ```{exercise}
+# :label: claims-zeros
+# A share $q$ of the drops scores $x$, and the rest score zero. Derive the standard deviation of the score.
+# With $x = 4.5$ Mbit/J and $q = 0.9$, how many drops give a 95% interval of ±0.02 Mbit/J?
+# ```
+# ```{solution-start} claims-zeros
+# :class: dropdown
+# ```
+# The mean is $qx$ and the mean square $qx^2$, so the variance is $q(1 - q)x^2$. With $n$ drops the interval is
+# $\pm 1.96\,x\sqrt{q(1 - q)/n}$. Solve for $n$:
+
+# %%
+print(f"{(1.96 * 4.5 / 0.02) ** 2 * 0.9 * 0.1:,.0f} drops")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise}
+# :label: claims-one-drop
+# The paper finds that rounding at 0.5 loses next to nothing. On one drop, predict what rounding does to the EE itself,
+# and what it does to the score. Then compute both.
+# ```
+# ```{solution-start} claims-one-drop
+# :class: dropdown
+# ```
+# The EE moves little, since few links are fractional. The score stays with it if the rounded answer still meets the
+# targets, and is zero otherwise, however small the miss.
+
+# %%
+solution = dmimo.solve(dmimo.draw_network(parameters), parameters.replace(rounding="repair"))
+for stage, answer in {"relaxed": solution.relaxed, "rounded": solution.thresholded, "repaired": solution}.items():
+    print(f"{stage:>8}: SE {answer.sum_se:.2f}, EE {answer.ee_mbit_per_joule:.2f}, score {answer.ee_scored:.2f}")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise}
+# :label: claims-fewer-drops
+# Our rules are one choice among many. Which of them is kinder to the paper when there are few drops, and which is harsher?
+# Design a rule that has neither bias.
+# ```
+# ```{solution-start} claims-fewer-drops
+# :class: dropdown
+# ```
+# *Value* and *Small* fail only if a whole interval is far off, and *Always* only on a counterexample, so few drops make
+# them kind. *Direction* needs a clear difference, so few drops make it harsh. One remedy is a further verdict,
+# *undecided*, for any check whose interval straddles its limit. Here is what three drops would do to this ledger:
+
+# %%
+for entry in entries.values():
+    if entry.claim.figure:
+        few = judge(entry.claim, Rows.of(figure_rows(entry.claim.figure).query("drop < 3")))
+        if few.verdict != entry.verdict:
+            print(f"{entry.claim.id}: {entry.verdict} -> {few.verdict}")
+
+# %% [markdown]
+# ```{solution-end}
+# ```

@@ -1,0 +1,384 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Errata
+# Where would a reader go wrong who typed the paper {cite}`khan2025energy` into a computer as it is printed?
+# Here are twelve places. Each has its evidence, and a link to the chapter where you meet it.
+# Most are slips of the kind that every long derivation collects, and none undoes the paper's idea.
+# They are our findings, and the authors have not confirmed them.
+#
+# ```{admonition} What you will learn
+# :class: tip
+# - Which formulas to mend before you use them (1 to 5).
+# - What the theory does and does not promise (6 and 7).
+# - Which reported numbers and explanations need care (8 to 12).
+# ```
+#
+# The evidence uses the paper's Table II alone. Changed parameters reach only the second exercise.
+# AP stands for access point, SE for spectral efficiency and EE for energy efficiency.
+# A *drop* is one random network, and a *target* is the least sum SE, in bit/s/Hz.
+
+# %% tags=["parameters", "hide-input"]
+drop = 0
+sum_se_target = 100
+
+# %% tags=["hide-input"]
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+import dmimo
+from dmimo.publish.page import chapter_parameters, escape, glue, say, show_table
+
+parameters = chapter_parameters(globals())
+
+# %% tags=["hide-input"]
+from dmimo.experiments.claims.claim import Rows
+from dmimo.experiments.claims.estimates import half_width
+from dmimo.experiments.claims.ledger import figure_rows, ledger
+from dmimo.model.channel import prepare_channel
+from dmimo.model.lsfd import lsfd_weights, serving_weights
+from dmimo.model.power import power_prices
+from dmimo.model.sinr import sinr_terms, spectral_efficiency
+from dmimo.optimize.algorithm1.iteration import ascend
+from dmimo.optimize.algorithm1.tuned import STEPS
+from dmimo.optimize.association import share_rule, strongest_with_room
+from dmimo.optimize.problem import make_problem
+
+# %% tags=["hide-input"]
+table_ii = dmimo.Parameters()
+network = dmimo.draw_network(table_ii)
+channel, full_power = prepare_channel(network, table_ii), np.ones(table_ii.users)
+by_target = Rows.of(figure_rows("figure4")).along("sum_se_target")
+say(escape(" ".join(figure_rows("figure4").attrs["notes"])))
+
+
+def se_of(channel, links, weights):
+    return spectral_efficiency(sinr_terms(channel, full_power, links, weights).sinr, table_ii)
+
+
+# %% [markdown]
+# ## Formulas
+#
+# ### 1. Equations (5) and (6) lack a δ
+# Both print the array gain as $A - L_{\mathcal{S}_m}$. It must be $A - \delta_{mt} L_{\mathcal{S}_m}$, as in the
+# paper's own (13). An AP spends $L_{\mathcal{S}_m}$ of its $A$ antennas on nulls only in the combiners of its
+# strong users, who have $\delta_{mt} = 1$. A weak user's combiner has no nulls, and keeps all $A$.
+#
+# A simulation of the channels shares no formula with either version, so it can decide. Each user of drop 0
+# sends at full power, and has one AP: first the best of those that call it strong, then the best of those that call it weak.
+
+# %% tags=["hide-input"]
+as_printed = replace(channel, array_gain=channel.array_gain.min(axis=1, keepdims=True))
+sums = pd.DataFrame(index=pd.Index(["Simulated", "With δ", "As printed"], name="Sum SE [bit/s/Hz]"))
+for kind, offered in {"Strong": channel.strong, "Weak": ~channel.strong}.items():
+    links = strongest_with_room(channel.snr * offered, table_ii.users)
+    mended = dmimo.evaluate(network, table_ii, eta=full_power, association=links)
+    printed = se_of(as_printed, links, serving_weights(as_printed, full_power, links))
+    sums[kind] = dmimo.simulate(network, table_ii, solution=mended, blocks=1000).se.sum(), mended.sum_se, printed.sum()
+show_table(sums, formats=".2f")
+glue("errata-printed-low", 1 - sums.Weak["As printed"] / sums.Weak["Simulated"])
+glue("errata-mended-off", abs(1 - sums.loc["With δ"] / sums.loc["Simulated"]).max())
+
+# %% [markdown]
+# The printed form puts the weak users' SE {glue:text}`errata-printed-low:.0%` too low. With $\delta_{mt}$, both sums are
+# within {glue:text}`errata-mended-off:.1%` of the simulation, which has sampling noise of its own.
+#
+# The paper also never defines its combiners $\mathbf{v}_{mt}$. Their scale matters: the noise that passes a combiner
+# has the power $\sigma^2\,\mathbb{E}\|\mathbf{v}_{mt}\|^2$, and (9) counts it as $\sigma^2$. So (5) to (9) need
+# $\mathbb{E}\|\mathbf{v}_{mt}\|^2 = 1$. See the chapter on {doc}`the SINR <sinr>`.
+#
+# ### 2. Appendices B and C misplace a root
+# They print $z^* = \sqrt{\mathrm{DS}/I}$ and $b^* = \sqrt{u/v}$. The main text, in (21) and (26), is right: the root
+# covers the numerator alone. Complete the square to see it:
+#
+# $$
+# 2b\sqrt{u} - b^2 v = \frac{u}{v} - v\left(b - \frac{\sqrt{u}}{v}\right)^2 .
+# $$
+#
+# The bound is tight only at $b = \sqrt{u}/v$. At $b = \sqrt{u/v}$ it is $2u/\sqrt{v} - u$, which equals $u/v$ only if
+# $v = 1$, and is negative once $v > 4$. The same holds with $\mathrm{DS}$ and $I$ for $u$ and $v$.
+# See the chapters on {doc}`the transforms <transforms>` and {doc}`the proofs <appendix>`.
+#
+# ### 3. Constraint (24) uses an undefined power
+# It bounds $v$ by $P^{\mathrm{fix}}_{\mathrm{T}} + \bar{P}_{\mathrm{T}}$, and $\bar{P}_{\mathrm{T}}$ appears nowhere
+# else. Since $v$ stands for the denominator of (16a), it must be $P^c_{\mathrm{T}}$.
+#
+# In $P^c_{\mathrm{T}}$ itself, the sum over $m$ is printed before the first of three terms that all carry $d_{mt}$.
+# It must cover all three, or $m$ would have no value in the other two. One link then costs
+# $P^{\mathrm{lsfd}}_{cpu} + A P^{\mathrm{proc}} + P^{\mathrm{sig}}$.
+
+# %% tags=["hide-input"]
+prices = power_prices(table_ii)
+glue("errata-link-w", prices.link_w)
+glue("errata-ap-w", prices.ap_w)
+glue("errata-links-80", 296.99 / prices.link_w)
+glue("errata-aps-80", 71.93 / prices.ap_w)
+
+# %% [markdown]
+# That is {glue:text}`errata-link-w:.2f` W. The paper's Figure 9 agrees: its 296.99 W make
+# {glue:text}`errata-links-80:.1f` such links, for 40 users who need one each. See the chapter on {doc}`the power model <power>`.
+#
+# ### 4. The channel estimate needs the conjugate pilot
+# An AP receives $\mathbf{g}_{mk}\boldsymbol{\psi}_{i_k}^{\mathsf{T}}$ from each user $k$. The paper multiplies this by
+# $\boldsymbol{\psi}_{i_t}$, which leaves the factor $\boldsymbol{\psi}_{i_k}^{\mathsf{T}}\boldsymbol{\psi}_{i_t}$.
+# Orthonormal pilots promise a 1 or a 0 only for $\boldsymbol{\psi}_{i_k}^{\mathsf{T}}\boldsymbol{\psi}_{i_t}^*$.
+# Real pilots hide the slip. The usual complex ones, the columns of a Fourier matrix, do not:
+
+# %%
+book = np.fft.fft(np.eye(5)) / np.sqrt(5)
+print("Pilot asked for:        ", np.arange(5))
+print("Heard, as printed:      ", abs(book.T @ book).argmax(axis=0))
+print("Heard, with a conjugate:", abs(book.T @ book.conj()).argmax(axis=0))
+
+# %% [markdown]
+# Equation (2) has a smaller slip. It writes $\hat{y}_{mt}$ for what the line before it calls $\hat{x}_{mt}$.
+# See the chapters on {doc}`pilots <pilots>` and {doc}`the decoding weights <lsfd>`.
+#
+# ### 5. The penalty weights have no units
+# Table II gives $\lambda_1 = 10^4$ and $\lambda_2 = 2 \times 10^4$. They turn missing SE into lost EE, so their meaning
+# depends on the unit of EE. Equation (14) is in bit/J, and the figures are in Mbit/J.
+# In bit/J the same weights are a million times weaker. Here is the sum SE that Algorithm 1 reaches, before rounding,
+# when it is asked for 110 bit/s/Hz.
+
+# %% tags=["hide-input"]
+in_mbit = table_ii.replace(sum_se_target=110, rounding="threshold")
+in_bit = in_mbit.replace(sum_penalty=in_mbit.sum_penalty / 1e6, user_penalty=in_mbit.user_penalty / 1e6)
+reached = pd.DataFrame(index=pd.RangeIndex(4, name="Drop"))
+for heading, setting in {"EE in Mbit/J": in_mbit, "EE in bit/J": in_bit}.items():
+    networks = (dmimo.draw_network(setting.replace(drop=index)) for index in reached.index)
+    reached[heading] = [dmimo.solve(each, setting).relaxed.sum_se for each in networks]
+show_table(reached, formats=".1f")
+met = (reached >= in_mbit.sum_se_target).sum()
+say(f"The target is met on {met.iloc[0]} of these drops in Mbit/J, and on {met.iloc[1]} in bit/J.")
+
+# %% [markdown]
+# Nothing warns of the miss, because a penalised problem always has an answer. We use Mbit/J. See the chapter on {doc}`Algorithm 1 <algorithm>`.
+#
+# ## Theory
+#
+# ### 6. The weights of (10) are best only if all APs serve a user
+# Equation (10) solves a system over all $M$ APs. Some of its weights are there to cancel the pilot contamination that
+# other APs let in. Strike out most APs, and the remaining weights no longer balance.
+# The best weights solve the same system over the serving APs alone. Compare the two on drop 0, at full power, with each
+# user on the APs that hold 95% of its gain.
+
+# %% tags=["hide-input"]
+several = share_rule(channel.snr, table_ii.serving_share, table_ii.max_users_per_ap)
+over_all = se_of(channel, several, lsfd_weights(channel, full_power))
+over_serving = se_of(channel, several, serving_weights(channel, full_power, several))
+assert (over_serving >= over_all - 1e-9).all(), "the serving APs' weights must be at least as good for every user"
+glue("errata-over-all", over_all.sum())
+glue("errata-over-serving", over_serving.sum())
+
+# %% [markdown]
+# The sum SE is {glue:text}`errata-over-all:.1f` bit/s/Hz with (10), and {glue:text}`errata-over-serving:.1f` with the
+# serving APs' weights. No user is worse off. Our Algorithm 1 iterates with (10), as printed, and we score its final
+# answer with the better weights. That is one way in which a rounded answer can beat the relaxed one. See the chapter on {doc}`the decoding weights <lsfd>`.
+#
+# ### 7. Section IV promises more than it proves
+# **The upper bound.** The *global* optimum of a relaxation bounds the binary problem. Algorithm 1 finds a *local* one,
+# which bounds nothing.
+
+# %% tags=["hide-input"]
+entries = ledger("upper-bound", "monotone-ascent")
+beaten, fallen = (entry.checks[0] for entry in entries.values())
+say(f"A feasible binary answer beats the relaxed one by over 0.1% in {beaten.ours.text(beaten.unit)} behind Figure 4.")
+
+# %% [markdown]
+# **The stationary point.** Theorem 1 speaks of a stationary point of (15). A stationary point is defined by small
+# moves, and a binary variable has none. The theorem also lists monotone ascent among its assumptions, and its proof
+# then sets out to show it.
+#
+# **The ascent.** Each step maximises a lower bound that is tight at the current point, so it cannot lower the objective
+# $f$ *while the weights stay fixed*. But every iteration renews the weights by (10), which by erratum 6 need not help.
+# It mostly does, so we pick the least monotone run behind Figure 2, and note the largest fall of $f$ in each kind of move.
+
+# %% tags=["hide-input"]
+runs = figure_rows("figure2").dropna(subset="history_objective")
+run = runs.iloc[np.argmax([np.max(-np.diff(f) / np.abs(f[:-1])) for f in runs.history_objective])]
+setting = table_ii.replace(drop=run["drop"], initial_association=run.initial_association)
+path, _ = ascend(make_problem(dmimo.draw_network(setting), setting), STEPS)
+moves = []
+for before, after in pairwise(path):
+    renewed = replace(before, weights=after.weights)
+    stages = before, renewed, replace(renewed, eta=after.eta), after
+    moves.append(-np.diff([point.objective for point in stages]))
+
+# %% tags=["hide-input"]
+falls = pd.DataFrame(moves, columns=["New weights (10)", "Power step (29)", "Association step (30)"]).max().clip(0)
+show_table(falls.rename_axis("Move").to_frame("Largest fall of f [Mbit/J]"), formats=".1f")
+say(
+    f"Here $f$ includes the penalty (28). The next steps can win a fall back. Over a whole iteration, $f$ falls in {fallen.ours.text(fallen.unit)} behind Figure 2."
+)
+
+# %% [markdown]
+# **Concavity.** Lemma 1 calls $2z\sqrt{\mathrm{DS}} - z^2 I$ concave. By (5), $\sqrt{\mathrm{DS}}$ is the *absolute
+# value* of a sum that is linear in the links $d_{mt}$. If the weights differ in sign, that sum can pass through zero.
+# With two APs it may be $|d_1 - d_2|$, which is 1 at $(1, 0)$ and at $(0, 1)$ but 0 halfway between. That is convex.
+# The mend is to drop the absolute value. The signed sum is linear, and is still a tight lower bound.
+
+# %% tags=["hide-input"]
+glue("errata-negative", np.mean(lsfd_weights(channel, full_power) < 0))
+
+# %% [markdown]
+# The case is common: {glue:text}`errata-negative:.0%` of the weights of drop 0 are negative.
+# See the chapters on {doc}`the transforms <transforms>`, {doc}`Algorithm 1 <algorithm>` and {doc}`the proofs <appendix>`.
+#
+# ## Numbers and explanations
+#
+# ### 8. Figure 9's watts do not fit the model
+# A link costs {glue:text}`errata-link-w:.2f` W and an active AP {glue:text}`errata-ap-w:.3f` W. At target 80 the paper
+# reports 296.99 W and 71.93 W. That makes {glue:text}`errata-links-80:.1f` links on {glue:text}`errata-aps-80:.1f` APs.
+# But (15e), summed over the APs, says
+#
+# $$
+# \sum_{m}\sum_{t} d_{mt} \ \ge\ \sum_m s_m .
+# $$
+#
+# There cannot be fewer links than active APs. That holds for relaxed values too, and for averages over drops.
+
+# %% tags=["hide-input"]
+paper_w = 553.23 + 106.89 + 9 + 7 + table_ii.decoding_w_per_gbps * table_ii.bandwidth_hz * 100 / 1e9
+glue("errata-total-w", paper_w)
+glue("errata-implied-ee", table_ii.bandwidth_hz * 100 / paper_w / 1e6)
+glue("errata-needed-se", 5.3e6 * paper_w / table_ii.bandwidth_hz)
+
+# %% [markdown]
+# At target 100 the paper's watts, with decoding, add up to {glue:text}`errata-total-w:.0f` W. A sum SE of 100 then gives
+# {glue:text}`errata-implied-ee:.2f` Mbit/J. For targets up to 100, the text on Figure 10 reports about 5.3 Mbit/J with
+# a fifth more APs. At these watts that would take {glue:text}`errata-needed-se:.0f` bit/s/Hz. The two statements are
+# hard to square, unless the 5.3 is meant for the lower targets alone. See the chapters on {doc}`the schemes <schemes>` and {doc}`the trade-off <tradeoff>`.
+#
+# ### 9. One hundred drops do not give ±0.02
+# The 95% interval of a mean over 100 drops is about a fifth of the standard deviation, each way. So ±0.02 Mbit/J needs
+# drops that differ by about 0.1 Mbit/J. If one drop in a hundred scores zero, among others near 5, the deviation is
+# already five times that. These are the joint scheme's intervals:
+
+# %% tags=["hide-input"]
+samples = {target: by_target[target].ee for target in (60, 80, 100, 110)}
+widths = pd.Series({target: half_width(ee, 100).mean for target, ee in samples.items()})
+columns = {"± Mbit/J": widths, "± % of the mean": 100 * widths / [np.nanmean(ee) for ee in samples.values()]}
+show_table(pd.DataFrame(columns).rename_axis("Target"), formats=".2f")
+
+# %% [markdown]
+# The paper gives no unit for its ±0.02. It may mean ±2% of the mean, which the last column tests.
+# See the chapters on {doc}`convergence <convergence>` and {doc}`the schemes <schemes>`.
+#
+# ### 10. Rounding at 0.5 is not free
+# The paper finds no noticeable loss from rounding. But when a target binds, the relaxed answer meets it exactly, and
+# often with a few fractional links. Rounding these can leave it a little short, and the paper's own rule then scores
+# the drop as zero. We sort the relaxed answers behind Figure 4 that meet the targets by whether the sum target binds.
+
+# %% tags=["hide-input"]
+rows = figure_rows("figure4").query("relaxed_feasible == 1")
+binds = np.where(rows.relaxed_sum_se < rows.sum_se_target + 0.01, "Target binds", "Target is slack")
+outcomes = {
+    "Rounding misses the sum target": rows.threshold_sum_se < rows.sum_se_target - 1e-5,
+    "Rounding breaks a user's floor": rows.threshold_users_short > 0,
+    "Scores zero after rounding": rows.threshold_ee_scored == 0,
+    "Scores zero after repair": rows.repair_ee_scored == 0,
+}
+shares = pd.DataFrame(outcomes).groupby(binds)
+show_table(shares.mean().T.rename(columns=lambda name: f"{name} ({shares.size()[name]} answers)"), formats=".0%")
+
+# %% [markdown]
+# A broken floor counts against a drop only if more than 10% of the users miss theirs. Our default, *repair*, redoes the
+# power control after rounding and then mends the links. See the chapter on {doc}`rounding <rounding>`.
+#
+# ### 11. "99.6% binary" mostly counts zeros
+# There are 4,000 possible links, and 40 users need about 40 of them. So at a slack target about 99% are zero in any sensible answer.
+# The fair question is how many of the links *in use* are fractional. The paper's own shares at target 80 tell us:
+# 99.64% are within 0.05 of 0 or 1, and 98.81% are at most 0.05.
+
+# %% tags=["hide-input"]
+possible = table_ii.aps * table_ii.users
+fractional, in_use = possible * (1 - 0.9964), possible * (1 - 0.9881)
+counts = np.mean(
+    [each for each in Rows.of(figure_rows("figure5")).where(sum_se_target=80).lists("link_histogram") if len(each)],
+    axis=0,
+)
+say(
+    f"That makes {fractional:.1f} fractional links among {in_use:.1f} in use, or {fractional / in_use:.0%}. "
+    f"In our own answers at target 80 they are {counts[1:-1].sum():.1f} among {counts[1:].sum():.1f}."
+)
+
+# %% [markdown]
+# See the chapter on {doc}`rounding <rounding>`.
+#
+# ### 12. A sleeping AP costs nothing
+# The text on Figure 10 says that EE saturates because added APs gain little while the power grows with them.
+# But every term of the power model that belongs to an AP is multiplied by $s_m$ or $d_{mt}$. Add an AP and let it sleep:
+# with the same pilots, the old answer is still feasible and has the same EE. More APs never force more power.
+# Our answers at target 80 show what happens instead.
+
+# %% tags=["hide-input"]
+rows = figure_rows("figure10").query("sum_se_target == 80 and ee_scored > 0 and aps >= 100")
+watts = rows.filter(regex="^(fixed|aps|links|transmit|decoding)_w$").sum(axis=1)
+means = rows.assign(watts=watts).groupby("aps")[["watts", "sum_se", "ee_scored"]].mean()
+headings = {"watts": "Power [W]", "sum_se": "Sum SE [bit/s/Hz]", "ee_scored": "EE [Mbit/J]"}
+show_table(means.rename(columns=headings).rename_axis("APs"), formats=".2f")
+growth = means.iloc[-1] / means.iloc[0] - 1
+say(
+    f"From {means.index[0]} to {means.index[-1]} APs, the power changes by {growth.watts:+.1%} and the sum SE by {growth.sum_se:+.1%}."
+)
+
+# %% [markdown]
+# If EE levels off, it is because a nearer AP adds less and less SE. See the chapter on {doc}`the trade-off <tradeoff>`.
+#
+# **Take-away.** Mend (5), (6) and the channel estimate, measure EE in Mbit/J, and repair after rounding.
+# Then read Algorithm 1 as a good local method, and not as a bound. The {doc}`ledger <claims>` tests the paper's other claims.
+#
+# ## Exercises
+# ```{exercise}
+# :label: errata-root
+# Suppose that you take $b = \sqrt{u/v}$ from Appendix C, with $v = 400$ W. How does the "bound" $2b\sqrt{u} - b^2 v$
+# compare with $u/v$?
+# ```
+# ```{solution} errata-root
+# :class: dropdown
+# It is $2u/\sqrt{v} - u = (2\sqrt{v} - v)\,u/v$. With $v = 400$ that is $-360$ times $u/v$. It is still a lower bound,
+# but far from tight, and the argument for ascent needs it to be tight.
+# ```
+#
+# ```{exercise}
+# :label: errata-grouping
+# Predict how far the printed (5) and (6) are from the mended ones if *nobody* is a strong user, and if *everybody* is.
+# Then compute it.
+# ```
+# ```{solution-start} errata-grouping
+# :class: dropdown
+# ```
+# They agree in both cases. With nobody strong, $L_{\mathcal{S}_m} = 0$. With everybody strong, $\delta_{mt} = 1$, as long
+# as an AP has more antennas than there are pilots. So a test on either special case would not find the slip.
+
+# %%
+for rule in ("nobody", "everybody", "reach"):
+    setting = parameters.replace(grouping=rule)
+    array_gain = prepare_channel(dmimo.draw_network(setting), setting).array_gain
+    as_in_print = array_gain.min(axis=1, keepdims=True)
+    print(f"{rule}: the two differ for {np.mean(array_gain != as_in_print):.0%} of the links")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise}
+# :label: errata-ascent
+# Change Algorithm 1 so that no iteration can lower $f$. What would your change cost?
+# ```
+# ```{solution} errata-ascent
+# :class: dropdown
+# One way is to keep a user's old weights whenever the new ones would lower its SINR at the current point. Then $f$ cannot
+# fall, and the test costs one more evaluation of (4). Another is to use the weights that are best for the current
+# fractional links. But a link at zero then needs a weight from somewhere else, or it could never come back.
+# Whether either ends at a higher EE is a question for {doc}`an experiment of your own <own_algorithm>`.
+# ```
