@@ -21,14 +21,15 @@ def plot_trade_off(exploration: Exploration) -> Figure:
     """A curve for each scheme, with a cross for each miss. The maps are of the first scheme, and need positions."""
     schemes = list(exploration.solutions)
     several = len(schemes) > 1
-    figure = pyplot.figure(figsize=(5, 5.4 if several else 3.9), layout="constrained")
-    panels = figure.subplot_mosaic("012;ccc", height_ratios=(1, 1.6 if several else 1.05))
+    figure = pyplot.figure(figsize=(5, 5.4 if several else 4.2), layout="constrained")
+    panels = figure.subplot_mosaic("012;ccc", height_ratios=(1, 1.6 if several else 1.25))
     ax = panels["c"]
     for name, solutions in exploration.solutions.items():
         look = SCHEME_LOOKS[name] | {"zorder": 3 if name == schemes[0] else 2}
         ax.plot(*_points(solutions, feasible=True), label=SCHEMES[name].label, **look)
         ax.plot(*_points(solutions, feasible=False), "x", color=look["color"], zorder=1)
     ax.set(xlabel=axis_label("sum_se"), ylabel="EE [Mbit/J]", ylim=(0, 1.1 * ax.get_ylim()[1]))
+    ax.locator_params(nbins=6, steps=(1, 2, 5, 10))
     if several:
         figure.legend(loc="outside lower center", ncols=2, handlelength=2.8)
 

@@ -1,0 +1,67 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # More bits per second, or more bits per joule?
+# ```{raw} html
+# <link rel="stylesheet" href="../_static/landing.css">
+# ```
+# Many access points (APs) serve wireless users together. Which should be on, whom should each serve, and at what power should
+# users send, to carry the most bits per joule at a promised rate? Mohd Saif Ali Khan, Karthik R. M. and Samar Agnihotri
+# ask this in [*Energy- and Spectral-Efficiency Trade-off in Distributed Massive-MIMO
+# Networks*](https://arxiv.org/abs/2501.01271). This book is an **independent reproduction**: it derives the paper,
+# computes its figures again and tests its claims.
+
+# %% tags=["parameters", "remove-input"]
+aps = 100
+users = 40
+drop = 0
+
+# %% tags=["remove-input"]
+import matplotlib.pyplot as plt
+
+from dmimo.experiments.claims.ledger import ledger
+from dmimo.experiments.exploration import explore
+from dmimo.plots.trade_off import plot_trade_off
+from dmimo.publish.page import chapter_parameters, say
+from dmimo.publish.verdicts import show_summary
+
+parameters = chapter_parameters(globals())
+
+# %% tags=["remove-input", "landing-figure"] mystnb={"image": {"alt": "Energy efficiency against sum spectral efficiency in one network. Three maps above the curve show the links and active access points at a low, a middle and a high target."}}
+plot_trade_off(explore(parameters, schemes=["joint"]))
+plt.show()
+say("""
+    Energy efficiency (EE) of one network as its target for spectral efficiency (SE) rises; × marks a miss.
+    {doc}`Move the target yourself. <explorer>`
+""")
+
+# %% tags=["remove-input", "landing-verdicts"]
+say("**What held, and what did not**")
+show_summary(ledger())
+say(
+    "Tested at the paper's setting, with {doc}`our assumptions <assumptions>` where it is silent. {doc}`See the evidence. <claims>`"
+)
+
+# %% [markdown]
+# ::::{grid} 1 3 3 3
+# :gutter: 2
+# :margin: 0
+#
+# :::{grid-item-card} Read
+# Begin with the {doc}`primer <primer>`, or follow {doc}`the paper <introduction>` step by step.
+# :::
+#
+# :::{grid-item-card} Rerun
+# {doc}`Install it </book/manual/install>` and change any parameter, or bring {doc}`your own algorithm <own_algorithm>`.
+# :::
+#
+# :::{grid-item-card} Teach
+# Take the {doc}`lectures and graded labs </book/manual/teaching>`, or set the chapters' exercises.
+# :::
+# ::::
