@@ -58,8 +58,8 @@ def alternate_milp(network: Network, parameters: Parameters) -> tuple[Floats, Bo
 def compare(drops: int = DROPS) -> pd.DataFrame:
     """The check beside the built-in methods: one row for each target, drop and method, with its processor time."""
     rows = []
-    for solver in "algorithm1", "search":
-        load_built_in(solver)
+    for name in "algorithm1", "search":
+        load_built_in(name)
     for target, drop, (method, (scheme, solver)) in product(TARGETS, range(drops), METHODS.items()):
         parameters = Parameters(seed=SEED, drop=drop, sum_se_target=target)
         network = draw_network(parameters)

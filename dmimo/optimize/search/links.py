@@ -223,10 +223,10 @@ def _candidates(
             if j >= 0:
                 rise[m] -= (weights[j] - z[j, m] * weight) ** 2 / (inverse[j, j] + z[j, m] ** 2 / disturbance[m])
         _rank(rise, serves, kind, best)
-        for m in best.ravel():
-            if m >= 0:
-                pairs.append((j, m))
-        j = np.argmax(usefulness)
+        for ap in best.ravel():
+            if ap >= 0:
+                pairs.append((j, int(ap)))
+        j = int(np.argmax(usefulness))
         usefulness[j] = -np.inf
     return pairs
 

@@ -22,7 +22,7 @@ def rechoose(land: Landscape, point: Point, heat: float, rng: RandomState) -> Pr
     problem, p = land.problem, land.problem.parameters
     users, links = len(point.links), point.links.T
     length = min(p.pilot_length, max(users, int(problem.channel.pilots.max()) + 1))
-    sweeps = min(WORK // (users * np.count_nonzero(links) * length**2) + 1, MOST_SWEEPS if heat else 2)
+    sweeps = min(WORK // (users * int(links.sum()) * length**2) + 1, MOST_SWEEPS if heat else 2)
     noise = rng.gumbel(size=(sweeps, users, length)) * np.linspace(0, heat, sweeps)[::-1, None, None]
     awake, link_sinr = links.any(axis=1), _link_sinr(problem, point.market[0])
     zero_forced = np.empty((len(links), length), dtype=bool)
