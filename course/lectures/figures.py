@@ -350,7 +350,9 @@ def means(table, x, curves, value="ee_scored", **options):
 
 def convergence():
     table, start = by_iteration(rows("figure2"), 8), "initial_association"
-    return means(table, "iteration", start, "ee_mbit_per_joule", labels=START_LABELS[start])
+    figure = means(table, "iteration", start, "ee_mbit_per_joule", labels=START_LABELS[start])
+    figure.axes[0].set(xlabel="Iteration", ylabel="Relaxed EE [Mbit/J]")
+    return figure
 
 
 def relaxed_links():

@@ -55,7 +55,7 @@ def grade_class(
             kernels.stop_all()
     most = sum(points(test) for name in chosen for test in tests(labs[name]))
     rows = [_row(each, {name: marks[each, name] for name in chosen}, most, bool(students)) for each in owned]
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows).convert_dtypes()  # whole points are written without a decimal sign
 
 
 def write_marks(table: pd.DataFrame, path: Path) -> Path | None:

@@ -24,7 +24,8 @@ HEADINGS = {
     "rollno rollnumber id userid username sisloginid loginid login email emailaddress mail emailadresse "
     "adressedecourriel identifier",
 }
-NOT_STUDENTS = (["points", "possible"], ["student", "test"], ["test", "student"])  # rows that Canvas adds
+NOT_STUDENTS = ("points possible", "student test", "total", "average", "mean")  # rows that Canvas or a lecturer adds
+NO_VALUE = ("", "n a", "na", "nan", "none", "null", "ref", "value")  # as words: "-", "#N/A" and "#REF!" are among them
 
 
 @dataclass(frozen=True)
@@ -59,13 +60,14 @@ def read_roster(path: Path, *, sheet: str | None = None) -> list[Student]:
     namesakes: Counter[str] = Counter()
     for index, cells in list(enumerate(table.rows))[first_row:]:
         where = table.where(index, name_columns[0])
-        identifiers = tuple(_clean(cells[column]) for column in id_columns if cells[column])
+        identifiers = tuple(_clean(cells[column]) for column in id_columns if _plain(cells[column]) not in NO_VALUE)
         name = _clean(" ".join(as_text(cells[column]) for column in name_columns)) or "".join(identifiers[:1])
-        if not name or words(name) in NOT_STUDENTS or (first_row and cells == table.rows[first_row - 1]):
+        is_heading = first_row and cells == table.rows[first_row - 1]  # again, where two lists were joined
+        if not (words(name) or identifiers) or _plain(name) in NOT_STUDENTS or is_heading:
             continue
         if len(name) > MAX_NAME:
             raise InputError(f"{where}: {name[:30]!r}… is too long for a name. Is a quotation mark left open?")
-        key = _key(identifiers[0]) if identifiers else f"name {name.casefold()}"
+        key = _key(identifiers[0]) if identifiers else f"name {name.casefold().replace(',', '')}"
         namesakes[key] += 1
         if namesakes[key] > 1 and identifiers:
             if sorted(words(students[key].name)) != sorted(words(name)):
@@ -114,13 +116,20 @@ def _layout_without_headings(table: Table) -> tuple[int, list[int], list[int]]:
     return 0, names, [index for index in ids if len(set(columns[index])) == len(table.rows)]
 
 
+def _plain(text: str) -> str:
+    return " ".join(words(text))
+
+
 def _clean(cell: str) -> str:
     """A cell's text on one line."""
-    return " ".join("".join(" " if unicodedata.category(c) == "Cc" else c for c in as_text(cell)).split())
+    return " ".join("".join(" " if unicodedata.category(c) == "Cc" else c for c in as_text(cell)).split()).strip(",; ")
 
 
 def _key(identifier: str) -> str:
-    """An identifier, whether or not a spreadsheet has turned 00123 into 123 or 123.0."""
+    """An identifier, whether or not a spreadsheet has turned 00123 into 123 or 123.0, or 1234 into 1,234."""
+    identifier = unicodedata.normalize("NFKC", identifier)
+    if re.fullmatch(r"\d{1,3}([., ']\d{3})+", identifier):
+        identifier = re.sub(r"\D", "", identifier)
     number = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", identifier)
     return f"id {number[1] if number else identifier.casefold()}"
 

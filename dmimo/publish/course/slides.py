@@ -93,7 +93,7 @@ def _html(markdown: str) -> str:
 def _with_facts(text: str, facts: Mapping[str, Any]) -> str:
     if unknown := set(re.findall(r"<<(\w+)[:>]", text)) - set(facts):
         raise unknown_name("fact of the lectures", min(unknown), facts)
-    return re.sub(r"<<(\w+):?(.*?)>>", lambda found: format(facts[found[1]], found[2]), text)
+    return re.sub(r"<<(\w+):?(.*?)>>", lambda found: re.sub("^-", "−", format(facts[found[1]], found[2])), text)
 
 
 def _drawn(draw: Callable[[], Figure]) -> str:

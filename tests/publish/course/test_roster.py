@@ -74,6 +74,12 @@ def test_folders_survive_a_reordered_and_longer_roster(roster):
     assert len({each.folder for each in after}) == 3
 
 
+def test_what_a_spreadsheet_does_to_a_list_changes_nobody(roster):
+    plain = roster(f"Name;ID\n{ADA};1001\n{ZOE};\nBo Li;\n")
+    saved = roster(f"Name;ID\n-;-\n{ADA};1.001\nName;ID\n{ZOE},;#N/A\nBo Li;n/a\nTotal;3\n")
+    assert [each.folder for each in saved] == [each.folder for each in plain]
+
+
 def test_duplicates(roster):
     with pytest.warns(InputWarning, match="row 3.*gets one folder"):
         assert len(roster(f"Name,ID\n{ADA},1\n{ADA},1\n")) == 1
