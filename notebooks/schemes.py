@@ -15,7 +15,7 @@
 # ```{admonition} What you will learn
 # :class: tip
 # - How each baseline follows from problem (15), and how to give it a fair run.
-# - Why the number of links decides the ranking.
+# - Why the number of links sets the gaps between the schemes.
 # - To tell a fall in efficiency from a fall in feasibility.
 # - Why a restricted scheme can score above the scheme that contains it.
 # ```
@@ -27,6 +27,8 @@ sum_se_target = 100
 rounding = "repair"
 
 # %% tags=["hide-input"]
+from functools import cache, partial
+
 import matplotlib.pyplot as plt
 import pandas as pd
 
@@ -58,13 +60,11 @@ axes = chapter_axes(globals())
 # Two baselines use the **share rule**: each user gets its fewest APs that hold a share of its total gain, 95% in the paper. Call that association
 # $\mathbf{D}^0$. Where it overloads an AP, we drop that AP's weakest links.
 #
-# | Scheme | Change to (15) | What is left to choose |
-# |:--|:--|:--|
-# | Small-Cell | $\sum_m d_{mt} = 1$ | powers, and one AP for each user |
-# | Fixed Association | $d_{mt} = s_m d^0_{mt}$ | powers, and which APs are on |
-# | Fully Static | $d_{mt} = d^0_{mt}$ | powers |
-# | No AP Activation | $s_m = 1$ | powers and links |
-# | Sum SE Maximization | maximises $\sum_t \mathrm{SE}_t - \mu \sum_{m,t} d_{mt}$ | everything |
+# - **Small-Cell** adds $\sum_m d_{mt} = 1$ for every user. It chooses the powers, and each user's one AP.
+# - **Fixed Association** adds $d_{mt} = s_m d^0_{mt}$. It chooses the powers and which APs are on. An AP that is on serves all its assigned users.
+# - **Fully Static** adds $d_{mt} = d^0_{mt}$. It chooses only the powers.
+# - **No AP Activation** adds $s_m = 1$ for every AP. It chooses the powers and the links.
+# - **Sum SE Maximization** chooses everything, but maximises $\sum_t \mathrm{SE}_t - \mu \sum_{m,t} d_{mt}$. The weight $\mu$ discourages links.
 #
 # The first four add constraints to (15). The last keeps its constraints and aims elsewhere. So any feasible answer of a baseline is a
 # feasible answer of (15), and **no baseline can beat the optimum of the joint scheme**. What an experiment can tell us is the size
@@ -81,7 +81,7 @@ axes = chapter_axes(globals())
 #
 # Two choices are ours. Under No AP Activation we keep (15e) by default, as the paper's "same constraints" implies, so every AP must serve
 # someone. And the paper gives no weight $\mu$ for Sum SE Maximization, so by default we ask each link to add 0.05 bit/s/Hz (`link_penalty`).
-# {doc}`assumptions` shows how both move the results.
+# The {doc}`chapter on assumptions <assumptions>` shows how both move the results.
 #
 # As a check, we give the same problems to {doc}`another solver <better_solvers>`, a search that needs no relaxation. If it did much
 # better on one baseline, that baseline's curve would be too low.
@@ -98,7 +98,7 @@ for heading, change in SETTINGS.items():
 lift = pd.DataFrame(lifts).rename_axis("Scheme")
 show_table(lift, formats="+.1%")
 say(
-    f"The table gives the search's mean score over Algorithm 1's, on {check.drops} drops of Table II with one value changed."
+    f"The table gives the change in mean score from Algorithm 1 to the search, on {check.drops} drops of Table II with one value changed."
 )
 fixed = figure_rows("figure6").query("scheme == 'fixed-association' and sum_se_target == 80")
 finding(
@@ -114,12 +114,13 @@ note_basis(figure_rows("figure6"))
 
 # %% tags=["hide-input"]
 asked, other = both_roundings(parameters)
+rows_of = cache(partial(study_rows, parameters=parameters, vary=axes))
 
 
 def show_schemes(label, study, rounded):
     """Draw Figure 6, 7 or 8 under one rounding."""
     (axis,), (score, words) = study.axes, rounded
-    rows = study_rows(study, parameters, vary=axes)
+    rows = rows_of(study)
     plot_schemes(rows, axis, value=score)
     plt.show()
     caption(label, f"{study.title}, {words}, with 95% bands.", rows, summarize(rows, [axis, "scheme"], score))
@@ -160,7 +161,7 @@ show_table(pd.DataFrame(columns).rename(index=labels).rename_axis("Scheme"), for
 prices = power_prices(table_ii)
 finding(
     f"""
-    **Links decide the ranking.** The sum SE differs between the schemes by a factor of {easy.sum_se.max() / easy.sum_se.min():.1f},
+    **Links set the large gaps.** The sum SE differs between the schemes by a factor of {easy.sum_se.max() / easy.sum_se.min():.1f},
     and the number of links by a factor of {easy.links.max() / easy.links.min():.0f}. Each link costs {prices.link_w:.2f} W. The share
     rule gives a user {easy.links["fully-static"] / table_ii.users:.0f} links, where the joint scheme gives it
     {easy.links["joint"] / table_ii.users:.2f}.
@@ -222,7 +223,7 @@ finding(
 # ### What the paper reported
 # Every scheme's EE falls as the target rises, and the joint scheme's is the highest. Small-Cell is a little behind at low targets, far
 # behind at moderate ones, and then infeasible. The gap to No AP Activation narrows at high targets. The {doc}`ledger <claims>` tests each
-# statement. Where the curves bend depends on how strong users are grouped, which the paper leaves open: {doc}`assumptions` has this
+# statement. Where the curves bend depends on how strong users are grouped, which the paper leaves open: the {doc}`chapter on assumptions <assumptions>` has this
 # figure under the other reading.
 #
 # ### The same figure under the other rounding

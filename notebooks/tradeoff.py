@@ -26,6 +26,8 @@ users = 40
 rounding = "repair"
 
 # %% tags=["hide-input"]
+from functools import cache, partial
+
 import matplotlib.pyplot as plt
 import pandas as pd
 
@@ -34,6 +36,7 @@ from dmimo.experiments.claims.ledger import figure_rows
 from dmimo.experiments.paper_figures import FIGURES
 from dmimo.experiments.results import study_rows
 from dmimo.experiments.statistics import paired_difference, summarize
+from dmimo.experiments.study import Study
 from dmimo.experiments.views import plus_minus
 from dmimo.model.power import power_prices
 from dmimo.plots.curves import plot_curves
@@ -61,18 +64,19 @@ axes = chapter_axes(globals())
 note_basis(figure_rows("figure10"))
 TARGET, table_ii = "sum_se_target", dmimo.Parameters()
 asked, other = both_roundings(parameters)
+rows_of = cache(partial(study_rows, parameters=parameters, vary=axes))
 
 
 def show_surface(study, size, noun):
     """Figure 10 or 11 as the paper draws it."""
-    means = summarize(study_rows(study, parameters, vary=axes), [size, TARGET])
+    means = summarize(rows_of(study), [size, TARGET])
     alt = f"A surface of mean scored energy efficiency over the number of {noun} and the sum SE target."
     show_plotly(turnable_surface(means, size, TARGET), still=plot_surface(means, size, TARGET), alt=alt)
 
 
 def show_maps(label, study, size, rounded):
     """The same points as heat maps, under one rounding."""
-    rows, (score, words) = study_rows(study, parameters, vary=axes), rounded
+    rows, (score, words) = rows_of(study), rounded
     means = summarize(rows, [size, TARGET], score)
     plot_heat_maps(means, size, TARGET)
     plt.show()
@@ -91,7 +95,7 @@ def at_table_ii(figure, axis):
 # ## Figure 10: is there a best number of APs?
 #
 # **How to read it.** The height is the mean score, in which a drop that misses the target counts as zero. Drag the surface to turn it, or
-# use the sliders. The heat maps below it hold the same points: first each mean with its 95% interval, then the share of feasible drops.
+# use the sliders. The heat maps below it hold the same points: first each mean with half the width of its 95% interval, then the share of feasible drops.
 # A column of a map is one trade-off curve, read from the bottom up.
 
 # %% tags=["hide-input"]
@@ -112,11 +116,11 @@ reach = (feasible >= 0.5).mul(feasible.columns).max(axis=1)
 finding(
     f"""
     **More APs raise the flat part and push the edge out.** At target 60 the score grows from {ee[60][40]:.2f} Mbit/J with 40 APs to
-    {ee[60][160]:.2f} with 160. The links stay near one for each user ({links[60][40]:.1f} and {links[60][160]:.1f}), but they are shorter, and
+    {ee[60][160]:.2f} with 160. The links do not grow in number ({links[60][40]:.0f} and {links[60][160]:.0f}), but they get shorter, and
     the sum SE grows from {se[60][40]:.0f} to {se[60][160]:.0f} bit/s/Hz. The highest target on our grid that half of the drops meet goes from
     {reach[40]:g} to {reach[160]:g}.
     """,
-    holds=ee[60][160] > ee[60][40] and reach[160] > reach[40] > 0 and links[60][160] < 44,
+    holds=ee[60][160] > ee[60][40] and reach[160] > reach[40] > 0 and links[60][160] <= links[60][40] + 0.5,
 )
 last = (
     paired_difference(figure_rows("figure10").query("aps >= 120"), TARGET, "aps", 120)
@@ -200,7 +204,7 @@ finding(
 
 # %% tags=["hide-input"]
 def show_floors(label, rounded):
-    rows, (score, words) = study_rows(FIGURES["figure12"], parameters, vary=axes), rounded
+    rows, (score, words) = rows_of(FIGURES["figure12"]), rounded
     means = summarize(rows, [TARGET, "user_se_target"], score)
     plot_curves(means, TARGET, "user_se_target", labels={x: f"Floor {x:g} bit/s/Hz" for x in means.user_se_target})
     plt.show()
@@ -223,22 +227,33 @@ cost = paired_difference(rows, TARGET, "user_se_target", 0).set_index(["user_se_
 cells = cost.apply(plus_minus, axis=1).unstack()[[80, 100, 110]]
 show_table(cells.rename(columns="Target {:g}".format).rename_axis("Floor"), formats={"Floor": "g"})
 ee, feasible, se, links = at_table_ii("figure12", "user_se_target")
+share = -cost["mean"].unstack().div(ee.loc[0])
 finding(
     f"""
-    **Floors are cheap.** Over all targets, a floor of 0.4 costs at most {-cost["mean"][0.4].min():.2f} Mbit/J, and a floor of 0.6 at most
-    {-cost["mean"][0.6].min():.2f}. The average user has {se[80][0] / table_ii.users:.1f} bit/s/Hz, so a floor touches only the weakest few. At target
-    80, a floor of 0.6 adds {links[80][0.6] - links[80][0]:.1f} links to the network and takes {se[80][0] - se[80][0.6]:.1f} bit/s/Hz from the sum:
-    the help comes mostly from other users, who turn their power down.
+    **Floors are cheap while the sum target is slack.** At target 80, a floor of 0.4 costs {share[80][0.4]:.0%} of the EE, and one of 0.6 costs
+    {share[80][0.6]:.0%}. The average user has {se[80][0] / table_ii.users:.1f} bit/s/Hz, so a floor touches only the weakest few. The higher floor
+    adds {links[80][0.6] - links[80][0]:.1f} links, and takes {se[80][0] - se[80][0.6]:.1f} bit/s/Hz from the sum as other users turn their power down.
     """,
-    holds=cost["mean"].min() > -0.6 and se[80][0] > se[80][0.6] and links[80][0.6] - links[80][0] < 2,
+    holds=0 < share[80][0.6] < 0.05 and se[80][0] > se[80][0.6],
 )
 finding(
     f"""
-    **They cost more when the sum target binds too.** The sum SE then has nothing to give, so what the weak users take must be bought back with
-    links. At target 100, a floor of 0.6 adds {links[100][0.6] - links[100][0]:.1f} of them.
+    **They cost more when it binds.** The sum SE then has nothing to give, so what the weak users take must be bought back with links. At target
+    100, a floor of 0.6 adds {links[100][0.6] - links[100][0]:.1f} of them and costs {share[100][0.6]:.0%}. A floor of 0.4 costs {share[100][0.4]:.0%}.
     """,
-    holds=cost["mean"][0.6, 100] < cost["mean"][0.6, 80]
-    and links[100][0.6] - links[100][0] > links[80][0.6] - links[80][0],
+    holds=share[100][0.6] > share[80][0.6] and links[100][0.6] - links[100][0] > links[80][0.6] - links[80][0],
+)
+count = min(20, rows["drop"].nunique())
+check = Study(name="check", title="Two solvers", axes={"user_se_target": (0, 0.4)}, solvers=("algorithm1", "search"))
+losses = study_rows(check, table_ii.replace(drops=count))
+loss = -paired_difference(losses, "solver", "user_se_target", 0).set_index("solver")["mean"]
+finding(
+    f"""
+    **Part of that cost belongs to the algorithm.** On the first {count} drops at target 100, a floor of 0.4 costs Algorithm 1
+    {loss["algorithm1"]:.2f} Mbit/J. It costs {{doc}}`a search without relaxation <better_solvers>` only {loss["search"]:.2f}. A user on its floor
+    is where {{doc}}`alternation gets stuck <schemes>`.
+    """,
+    holds=0 < loss["search"] < 0.8 * loss["algorithm1"],
 )
 
 # %% [markdown]

@@ -21,7 +21,7 @@ def caption(label: str, text: str, rows: "DataFrame", numbers: "DataFrame") -> N
         rows: a study's rows.
         numbers: what is drawn.
     """
-    say(" ".join([f"**{label}.** {text}", *_account(rows), *map(escape, rows.attrs.get("notes", []))]))
+    say(" ".join([f"**{label}.** {text}", *_account(rows, numbers), *map(escape, rows.attrs.get("notes", []))]))
     if len(numbers):
         offer_csv(numbers, re.sub(r"\W", "", label.lower()) + ".csv")
 
@@ -47,15 +47,15 @@ def both_roundings(parameters: Parameters) -> list[tuple[str, str]]:
     return both if parameters.rounding == "repair" else both[::-1]
 
 
-def _account(rows: "DataFrame") -> list[str]:
+def _account(rows: "DataFrame", numbers: "DataFrame") -> list[str]:
     """How many drops there are, and why a figure is empty or flat if it is."""
     if rows.empty:
         return ["No point of this figure is valid with these parameters."]
     drops = rows["drop"].nunique()
     sentences = [f"From {drops} drops." if drops > 1 else "From one drop, which gives no interval."]
-    if (rows["ee_scored"] == 0).all():
+    if (numbers.get("feasible_share", rows["ee_scored"]) == 0).all():  # the figure may show another rounding
         sentences.append(
-            "No drop meets the targets, so every scored EE is zero. "
+            "No drop meets the targets here, and a miss scores zero. "
             f"The highest sum SE reached is {rows['sum_se'].max():.1f} bit/s/Hz."
         )
     return sentences

@@ -34,6 +34,12 @@ def test_a_caption_explains_a_figure_that_shows_little(shown, scores, explanatio
     assert len(shown) == 1 and explanation in shown[0]
 
 
+def test_the_explanation_follows_the_rounding_that_is_drawn(shown):
+    captions.caption("Figure 6b", "EE.", rows([0, 0]), pd.DataFrame({"feasible_share": [0.5]}))
+    captions.caption("Figure 6b", "EE.", rows([5, 5]), pd.DataFrame({"feasible_share": [0.0]}))
+    assert ["No drop meets" in text for text in shown[::2]] == [False, True]
+
+
 def test_a_finding_is_stated_only_if_it_holds(shown):
     captions.finding("It rises.", holds=True)
     captions.finding("It falls.", holds=False)
