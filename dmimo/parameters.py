@@ -1,7 +1,7 @@
 """Table II of the paper and every choice that the paper leaves open, as one frozen, validated object."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -20,6 +20,23 @@ SECTION_V = "Section V"
 NGO = "Ngo et al. 2017"
 ASSUMED = "our assumption"
 RUN = "run setting"
+
+# These shape random gains, and so have no effect on gains that are given.
+FIXED_BY_GAINS = (
+    *("aps", "users", "side_m", "path_loss_db", "near_breakpoint_m", "far_breakpoint_m"),
+    *("shadowing_db", "shadowing", "decorrelation_m"),
+)
+# Symbols of the paper and of the field's code, whose spelling is no guide to the name. They are offered, never applied.
+_USUAL_SYMBOLS = {
+    "aps": ("m", "l"),
+    "users": ("t", "k"),
+    "antennas": ("a", "n"),
+    "bandwidth_hz": ("b",),
+    "pilot_length": ("l_p", "lp", "tau_p"),
+    "coherence_length": ("l_c", "lc", "tau_c"),
+    "max_users_per_ap": ("t_max", "tmax"),
+    "drops": ("setups", "nbrofsetups"),
+}
 
 
 def _hata_loss_db(carrier_mhz: float, ap_height_m: float, user_height_m: float) -> float:
@@ -241,10 +258,28 @@ def convert_value(name: str, value: Any) -> Any:
     return getattr(probe, name)
 
 
+def convert_values(name: str, values: Any) -> list[Any]:
+    """:func:`convert_value` for one value, several, or text such as ``20,40`` or ``[20, 40]``. Repeats are dropped."""
+    if isinstance(values, str):
+        if ":" in values:
+            raise InputError(f"{name} cannot be the range {values!r}: list its values, with commas between them.")
+        values = [value.strip(" '\"") for value in values.strip(" []()").rstrip(", ").split(",")]
+    listed = values if isinstance(values, Iterable) else [values]
+    return list(dict.fromkeys(convert_value(name, value) for value in listed))
+
+
+def check_name(name: str) -> None:
+    """Refuse a name that is no parameter's, and offer the one that was probably meant."""
+    if name not in Parameters.model_fields:
+        for meant, symbols in _USUAL_SYMBOLS.items():
+            if str(name).lower() in symbols:
+                raise InputError(f"unknown parameter {name!r}. Did you mean {meant!r}?")
+        raise unknown_name("parameter", name, Parameters.model_fields)
+
+
 def _typed(name: str, value: Any) -> Any:
     """Undo what a shell, YAML, papermill or NumPy did to a value's type."""
-    if name not in Parameters.model_fields:
-        raise unknown_name("parameter", name, Parameters.model_fields)
+    check_name(name)
     if getattr(value, "ndim", None) == 0:
         value = value.item()
     is_switch = Parameters.model_fields[name].annotation is bool
@@ -264,9 +299,16 @@ def _typed(name: str, value: Any) -> Any:
 def _explain(error: ValidationError, values: Mapping[str, Any]) -> InputError:
     problem = error.errors()[0]
     name = str(problem["loc"][0])
-    if choices := describe_parameters()[name].choices:
-        return unknown_name(name, values[name], choices)
+    info = describe_parameters()[name]
+    if info.choices:
+        return unknown_name(name, values[name], info.choices)
     reason = problem["msg"].split(",")[0].replace("Input should", "it should")
+    if isinstance(info.default, bool):
+        reason = "it should be true or false"
+    elif name == "initial_power":
+        reason = "it should be in (0, 1], or 'random'"
+    elif problem["type"] == "float_parsing" and info.unit:
+        reason = f"it should be a number of {info.unit}, written without the unit"
     return InputError(f"{name} cannot be {values[name]!r}: {reason}.")
 
 

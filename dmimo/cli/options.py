@@ -9,7 +9,7 @@ import typer
 
 from dmimo.errors import InputError, InputWarning
 from dmimo.files.inputs import check_input, naming, read_text, reading
-from dmimo.parameters import Parameters, convert_value
+from dmimo.parameters import FIXED_BY_GAINS, Parameters, convert_value, convert_values
 
 if TYPE_CHECKING:
     from dmimo.model.network import Network
@@ -54,8 +54,7 @@ def read_vary(varies: Sequence[str] | None) -> dict[str, list[Any]]:
     for name, listed in _assignments("--vary", varies, "users=20,40"):
         if name in axes:
             raise InputError(f"--vary names {name} twice. List all its values at once.")
-        values = [value.strip(" '\"") for value in listed.strip("[]()").rstrip(", ").split(",")]
-        axes[name] = list(dict.fromkeys(convert_value(name, value) for value in values))
+        axes[name] = convert_values(name, listed)
     return axes
 
 
@@ -80,9 +79,10 @@ def read_networks(
 
     networks = load_networks(path, unsized, **layout)
     sizes = {"aps": networks[0].aps, "users": networks[0].users}
-    for name, size in sizes.items():
-        if settings.get(name, size) != size:
-            warnings.warn(f"{name}={settings[name]} is ignored: {path.name} has {size}.", InputWarning, stacklevel=2)
+    for name, value in settings.items():
+        if name in FIXED_BY_GAINS and value != sizes.get(name):
+            cause = f"{path.name} has {sizes.get(name, 'its own gains')}"
+            warnings.warn(f"{name}={value} is ignored: {cause}.", InputWarning, stacklevel=2)
     with naming(path):
         return networks, unsized.replace(**sizes)
 

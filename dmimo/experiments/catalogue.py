@@ -1,9 +1,9 @@
 """Every result that ships with the book, and what a build asks about them before it starts."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from importlib import import_module
 from typing import Any, NamedTuple
 
+from dmimo.experiments import assumptions, beyond
 from dmimo.experiments.cache import Cache
 from dmimo.experiments.paper_figures import FIGURES
 from dmimo.experiments.results import case_setting, plan_study
@@ -22,11 +22,10 @@ class Work(NamedTuple):
 
 def catalogue() -> dict[str, Study | Table]:
     """The paper's figures, then the studies and tables that go beyond them, by name."""
-    entries: dict[str, Study | Table] = dict(FIGURES)
-    for name in ("dmimo.experiments.assumptions", "dmimo.experiments.beyond"):
-        for listed in (getattr(import_module(name), kind, ()) for kind in ("STUDIES", "TABLES")):
-            entries |= {entry.name: entry for entry in (listed.values() if isinstance(listed, dict) else listed)}
-    return entries
+    entries: list[Study | Table] = [*FIGURES.values()]
+    for module in (assumptions, beyond):
+        entries += [*module.STUDIES.values(), *module.TABLES]
+    return {entry.name: entry for entry in entries}
 
 
 def studies() -> list[Study]:

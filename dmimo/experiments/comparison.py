@@ -16,6 +16,7 @@ from dmimo.optimize.solvers import SOLVERS
 from dmimo.parameters import Parameters, convert_value
 
 MAX_UNPACKED_BYTES = 2 * 10**9
+TIE = 1e-6  # two methods that find the same answer differ by less than this share
 _TEXTS = ("scheme", "solver", "status")
 _NEEDED = (*_TEXTS, "drop", "ee_scored")
 _NOT_NUMBERS = (*_TEXTS, "stop_reason", "violations", "error")
@@ -117,7 +118,7 @@ def compare(rows: pd.DataFrame, *, value: str = "ee_scored", baseline: str | Non
     baseline = find_method(baseline, methods) if baseline else min(methods, key=lambda m: m.split("/")[0] != "joint")
     if len(methods) == 1:
         return summary
-    paired = paired_difference(rows, keys, "method", baseline, value).drop(columns="drops")
+    paired = paired_difference(rows, keys, "method", baseline, value, tie=TIE).drop(columns="drops")
     paired = paired.rename(columns={"mean": "difference", "low": "difference_low", "high": "difference_high"})
     return summary.assign(baseline=baseline).merge(paired, on=keys, how="left")
 

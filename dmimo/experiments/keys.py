@@ -38,6 +38,11 @@ def setting(values: Mapping[str, Any], scheme: str, solver: str, version: int = 
     return json.dumps({"version": version, "scheme": scheme, "solver": solver, "parameters": plain}, sort_keys=True)
 
 
+def respelt(stored: Mapping[str, Any]) -> str:
+    """A :func:`setting` that was read from a file, in today's words."""
+    return setting(stored["parameters"], stored["scheme"], stored["solver"], stored["version"])
+
+
 def _rounded(value: Any) -> Any:
     """A computed default may differ in its last bit between machines."""
     return float(f"{value:.13g}") if isinstance(value, float) else value

@@ -1,16 +1,18 @@
 """A study's rows: from the shipped results, else from the cache, else solved now."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from dmimo.errors import InputError
 from dmimo.experiments.cache import Cache
+from dmimo.experiments.frames import as_shown, as_table
 from dmimo.experiments.keys import digest, setting
-from dmimo.experiments.rows import BROKEN_RULE, Job, Row, as_shown, as_table, is_failure
+from dmimo.experiments.rows import BROKEN_RULE, Job, Row
 from dmimo.experiments.running import run_jobs
 from dmimo.experiments.store import Store, mismatch
 from dmimo.experiments.study import MAX_ROWS, Case, Study, list_cases, overridden
+from dmimo.model.solution import Status
 from dmimo.optimize.solvers import SOLVERS, solver_name
 from dmimo.parameters import Parameters
 
@@ -95,19 +97,23 @@ def tabulate(plan: Plan, solved: Sequence[Row]) -> "DataFrame":
             row = stored[drop] if drop < len(stored) else next(fresh)
             rows.append(as_shown(row, case.parameters.rounding) | labels | {"drop": drop})
     table = as_table(rows, list(plan.study.axes), details=plan.study.details)
-    table.attrs["notes"] = list(plan.notes)
-    if failed := [row for row in rows if is_failure(row)]:
-        table.attrs["notes"].append(
-            f"A solver failed in {len(failed)} of {len(rows)} solves, which no mean includes. "
-            f"The first failure: {failed[0]['error']}"
-        )
-    own_violations = table["violations"][~table["solver"].isin(list(SOLVERS))]
-    if broken := own_violations.str.contains(BROKEN_RULE).sum():
-        table.attrs["notes"].append(
-            f"In {broken} of {len(rows)} rows the links of your solver break a rule of problem (15). "
-            "Their EE is not zeroed for it: see the column violations."
-        )
+    table.attrs["notes"] = [*plan.notes, *_faults(table)]
     return table
+
+
+def _faults(table: "DataFrame") -> Iterator[str]:
+    """A sentence for each solver that failed, and for each of a user's whose links break a rule."""
+    for solver, rows in table.groupby("solver", sort=False):
+        if len(errors := rows["error"][rows["status"] == Status.SOLVER_FAILED]):
+            yield (
+                f"The solver {solver} failed in {len(errors)} of {len(rows)} solves, which no mean includes. "
+                f"The first failure: {errors.iloc[0]}"
+            )
+        if solver not in SOLVERS and (broken := rows["violations"].str.contains(BROKEN_RULE).sum()):
+            yield (
+                f"In {broken} of {len(rows)} rows the links of {solver} break a rule of problem (15). "
+                "Their EE is not zeroed for it: see the column violations."
+            )
 
 
 def _solver_names(cases: Sequence[Case]) -> dict[int, str]:

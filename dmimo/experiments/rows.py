@@ -1,11 +1,10 @@
-"""One solve as one row of plain values, and rows as a table."""
+"""One solve as one row of plain values."""
 
-import math
 import random
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from functools import cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,9 +18,6 @@ from dmimo.optimize.association import share_rule
 from dmimo.optimize.solve import solve
 from dmimo.optimize.solvers import OwnSolver, is_own, load_own
 from dmimo.parameters import Parameters
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 Row = dict[str, Any]
 
@@ -151,29 +147,3 @@ def _decisions(solution: Solution) -> Row:
     """Binary arrays are kept as the flat indices of their ones."""
     ones = {name: np.flatnonzero(getattr(solution, name)).tolist() for name in ("association", "active", "strong")}
     return {"eta": solution.eta.tolist(), "pilots": solution.pilots.tolist(), **ones}
-
-
-def as_shown(row: Row, rounding: str) -> Row:
-    """A kept row as tables show it: its bare columns follow ``rounding``, and ``repair_`` joins the other stages."""
-    if row.get("threshold_status") is None:
-        return row
-    shown = row | {f"repair_{name}": row[name] for name in OUTCOME}
-    if rounding == "threshold":
-        shown |= {name: row[f"threshold_{name}"] for name in (*OUTCOME, *VERDICT)}
-    return shown
-
-
-def as_table(rows: Iterable[Row], axes: Sequence[str], *, details: bool) -> "DataFrame":
-    """Rows as a table whose columns and types do not depend on what it holds. ``feasible`` is 1, 0 or empty."""
-    import pandas as pd
-
-    stages = [prefix + name for prefix in STAGES for name in OUTCOME]
-    columns = [*axes, "scheme", "solver", "drop", "status", *OUTCOME, *EFFORT, "violations", "error", *stages]
-    table = pd.DataFrame(list(rows), columns=[*columns, *(DETAILS if details else ())])
-    numbers = [*OUTCOME, "seconds", "iterations", "ee_upper_bound", *stages]
-    for name in ("violations", "error"):
-        table[name] = [text if isinstance(text, str) else "" for text in table[name]]
-    texts = ("scheme", "solver", "status", "stop_reason", "violations", "error")
-    table = table.astype({"drop": int} | dict.fromkeys(numbers, float) | dict.fromkeys(texts, str))
-    table["ee_upper_bound"] = table["ee_upper_bound"].replace([math.inf, -math.inf], math.nan)
-    return table

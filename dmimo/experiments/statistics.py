@@ -35,12 +35,19 @@ def summarize(rows: pd.DataFrame, by: str | Sequence[str], value: str = "ee_scor
 
 
 def paired_difference(
-    rows: pd.DataFrame, by: str | Sequence[str], column: str, baseline: Any, value: str = "ee_scored"
+    rows: pd.DataFrame,
+    by: str | Sequence[str],
+    column: str,
+    baseline: Any,
+    value: str = "ee_scored",
+    *,
+    tie: float = 0,
 ) -> pd.DataFrame:
     """For each other entry of ``column``, its ``value`` less the baseline's, drop by drop.
 
     Pairing removes what the drops have in common, so the interval is far narrower than those of the two means.
     A drop on which either solver failed is left out.
+    A difference of at most ``tie`` times the baseline counts as zero.
 
     Returns:
         ``by`` and ``column``; ``mean``, ``low``, ``high`` and ``drops`` as in :func:`summarize`; and ``wins``,
@@ -53,6 +60,7 @@ def paired_difference(
     base = rows.loc[is_baseline, [*keys, "drop"]].assign(_base=rows.loc[is_baseline, value].to_numpy())
     pairs = rows[~is_baseline].merge(base, on=[*keys, "drop"])
     difference = pairs[value].astype(float) - pairs["_base"].astype(float)
+    difference = difference.mask(difference.abs() <= tie * pairs["_base"].astype(float).abs(), 0)
     wins = (difference > 0).astype(float).where(difference.notna())
     groups = _grouped(pairs.assign(_value=difference, _wins=wins), [*keys, column])
     return _interval(groups["_value"]).assign(wins=groups["_wins"].mean()).reset_index()

@@ -3,7 +3,6 @@
 import json
 import math
 import os
-import uuid
 import warnings
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
@@ -13,8 +12,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dmimo.errors import InputWarning
-from dmimo.experiments.keys import setting
+from dmimo.experiments.keys import respelt
 from dmimo.experiments.rows import DECISIONS, DETAILS, OUTCOME, Row, outcome
+from dmimo.files.output import replacing
 from dmimo.model.evaluation import evaluate
 from dmimo.model.propagation import draw_network
 from dmimo.model.solution import Status
@@ -51,7 +51,7 @@ class Store:
 
     def __init__(self, folder: Path | None = None) -> None:
         self.files: dict[Path, dict[str, pa.Table]] = {}
-        for path in sorted((folder or stored_folder()).glob("*.parquet")):
+        for path in sorted((folder or stored_folder()).glob("[!.]*.parquet")):  # a hidden one is being written
             self.files[path] = _read_settings(path, path.stat().st_mtime_ns, path.stat().st_size)
         self._tables = {key: table for tables in self.files.values() for key, table in tables.items()}
 
@@ -90,9 +90,7 @@ def _read_settings(path: Path, *version: int) -> dict[str, "pa.Table"]:
         return {}
     tables, start = {}, 0
     for counted in pc.value_counts(table["setting"]).to_pylist():  # in the order of the file
-        old = json.loads(counted["values"])
-        key = setting(old["parameters"], old["scheme"], old["solver"], old["version"])
-        tables[key] = table.slice(start, counted["counts"])
+        tables[respelt(json.loads(counted["values"]))] = table.slice(start, counted["counts"])
         start += counted["counts"]
     return tables
 
@@ -120,14 +118,9 @@ def write_file(path: Path, table: "pa.Table", notes: Mapping[str, Any], **option
     import pyarrow.parquet as pq
 
     metadata = {**(table.schema.metadata or {}), b"dmimo": json.dumps({"schema": SCHEMA, **notes}, default=str)}
-    partial = path.with_suffix(f".{uuid.uuid4().hex}.partial")
-    try:
-        with partial.open("wb") as stream:
-            settings = {"compression": "zstd", "compression_level": 19, "write_statistics": False, **options}
-            pq.write_table(table.replace_schema_metadata(metadata), stream, write_page_checksum=True, **settings)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    settings = {"compression": "zstd", "compression_level": 19, "write_statistics": False, **options}
+    with replacing(path) as draft, draft.open("wb") as stream:
+        pq.write_table(table.replace_schema_metadata(metadata), stream, write_page_checksum=True, **settings)
 
 
 def write_rows(path: Path, settings: Mapping[str, Sequence[Row]]) -> None:

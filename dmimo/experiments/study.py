@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from dmimo.errors import InputError
 from dmimo.optimize.schemes import get_scheme
 from dmimo.optimize.solvers import OwnSolver, check_size, choose_solver, is_own
-from dmimo.parameters import Parameters, convert_value
+from dmimo.parameters import Parameters, convert_value, convert_values
 
 MAX_POINTS = 10_000
 MAX_ROWS = 1_000_000
@@ -76,12 +76,12 @@ def checked_axes(axes: Mapping[str, Any]) -> dict[str, list[Any]]:
         if name in ("drop", "drops"):
             raise InputError(f"{name} cannot be varied: every point is solved on drops 0 to drops - 1.")
         is_list = isinstance(values, Iterable) and not isinstance(values, str)
-        listed[name] = list(itertools.islice(values, MAX_POINTS + 1)) if is_list else [values]
+        listed[name] = list(itertools.islice(values, MAX_POINTS + 1)) if is_list else convert_values(name, values)
         if not listed[name]:
             raise InputError(f"{name} is to be varied, but has no values.")
     if math.prod(map(len, listed.values())) > MAX_POINTS:
         raise InputError(f"the grid over {', '.join(listed)} has more points than the limit of {MAX_POINTS:,}.")
-    return {name: list(dict.fromkeys(convert_value(name, v) for v in values)) for name, values in listed.items()}
+    return {name: convert_values(name, values) for name, values in listed.items()}
 
 
 def list_cases(

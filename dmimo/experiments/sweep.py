@@ -1,6 +1,6 @@
 """A user's own study: any grid of parameters, schemes, solvers and networks, as one table."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING, Any
@@ -9,15 +9,15 @@ import numpy as np
 
 from dmimo.errors import InputError
 from dmimo.experiments.cache import Cache
-from dmimo.experiments.keys import digest, network_digest, own_solver_digest, solver_file
-from dmimo.experiments.results import Plan, case_jobs, check_rows, plan_study, tabulate
-from dmimo.experiments.rows import Job, is_failure
+from dmimo.experiments.results import Plan, check_rows, plan_study, tabulate
+from dmimo.experiments.rows import is_failure
 from dmimo.experiments.running import run_jobs, tell
 from dmimo.experiments.study import Case, Study, checked_axes, list_cases
+from dmimo.experiments.sweep_jobs import sweep_jobs
 from dmimo.model.channel import prepare_channel
 from dmimo.model.network import Network, fit_parameters
-from dmimo.optimize.solvers import OwnSolver, is_own, load_own
-from dmimo.parameters import Parameters
+from dmimo.optimize.solvers import OwnSolver, is_own
+from dmimo.parameters import FIXED_BY_GAINS, Parameters
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -25,11 +25,6 @@ if TYPE_CHECKING:
 Networks = Network | Sequence[Network] | Callable[[Parameters], Network]
 DEFAULT_DROPS = 10
 MAX_JOBS = 1024
-
-_FIXED_BY_GAINS = (
-    *("aps", "users", "side_m", "path_loss_db", "near_breakpoint_m", "far_breakpoint_m"),
-    *("shadowing_db", "shadowing", "decorrelation_m"),
-)
 
 
 def sweep(
@@ -79,6 +74,11 @@ def sweep(
     cache = Cache()
     rows = run_jobs(plan.jobs, cache, workers=jobs, scheduler=scheduler, progress=progress)
     table = tabulate(plan, rows)
+    if table["ee_scored"].max() == 0:
+        table.attrs["notes"].append(
+            f"Every row scores zero for a missed target. The largest sum SE is {table['sum_se'].max():.4g} bit/s/Hz. "
+            "Try a lower sum_se_target or user_se_target."
+        )
     if progress:
         tell(*table.attrs["notes"][len(plan.notes) :])
     if save:
@@ -129,7 +129,8 @@ def _plan(study: Study, parameters: Parameters, networks: Networks | None, repai
     if not stack and parameters.drops is None:
         notes.append(f"Using {drops} drops. Set drops for more; the book's figures use {study.drops}.")
     check_rows(len(cases), drops)
-    return Plan(study, cases, drops, [[] for _ in cases], list(_jobs(cases, drops, stack or networks, repair)), notes)
+    jobs = list(sweep_jobs(cases, drops, stack or networks, repair))
+    return Plan(study, cases, drops, [[] for _ in cases], jobs, notes)
 
 
 def _checked_stack(networks: Any, study: Study, drops: int | None) -> list[Network]:
@@ -139,7 +140,7 @@ def _checked_stack(networks: Any, study: Study, drops: int | None) -> list[Netwo
             "networks must be a Network, a sequence of them, or a function that returns one. "
             "dmimo.load_networks reads a file, and dmimo.Network(gain_db=...) wraps an array."
         )
-    for name in set(study.axes).intersection(_FIXED_BY_GAINS):
+    for name in set(study.axes).intersection(FIXED_BY_GAINS):
         raise InputError(f"{name} cannot be varied, because the given networks fix it.")
     return stack
 
@@ -156,48 +157,3 @@ def _case_checker(stack: Sequence[Network]) -> Callable[[Case], None]:
             suited.add(sizes)
 
     return check
-
-
-def _jobs(cases: Sequence[Case], drops: int, networks: Any, repair: bool) -> Iterator[Job]:
-    own: dict[int, Job] = {}
-    find_network = _network_finder(networks)
-    for case in cases:
-        if is_own(case.solver):
-            first = own[id(case.solver)] = own.get(id(case.solver)) or _own_job(case, repair)
-            key = first.key and digest(first.key, case.parameters.model_dump_json(exclude={"drops"}), str(repair))
-            job = first._replace(key=key, parameters=case.parameters)
-        else:
-            (job,) = case_jobs(case, range(1))
-        for drop in range(drops):
-            network, name = find_network(case.parameters, drop)
-            yield job._replace(key=digest(job.key, name) if job.key and name else job.key, drop=drop, network=network)
-
-
-def _own_job(case: Case, repair: bool) -> Job:
-    """A job whose key is the solver's content. A file that cannot be loaded is refused here, before any work."""
-    solver, file_digest = case.solver, ""
-    load_own(solver)
-    if isinstance(solver, str):
-        path = solver_file(solver)  # in full, since a cluster's workers start in other folders
-        solver, file_digest = f"{path}:{solver.rpartition(':')[2]}", digest(path.read_bytes())
-    return Job(own_solver_digest(solver), case.parameters, case.scheme, solver, 0, None, repair, file_digest)
-
-
-def _network_finder(networks: Any) -> Callable[[Parameters, int], tuple[Network | None, str]]:
-    """A function from a point and a drop to the user's network and its digest. Equal networks are held once."""
-    by_content: dict[str, Network] = {}
-    by_source: dict[object, str] = {}
-
-    def find(parameters: Parameters, drop: int) -> tuple[Network | None, str]:
-        if networks is None:
-            return None, ""
-        source = (parameters, drop) if callable(networks) else drop
-        if source not in by_source:
-            network = networks(parameters.replace(drop=drop)) if callable(networks) else networks[drop]
-            if not isinstance(network, Network):
-                raise InputError(f"the networks function must return a Network, not a {type(network).__name__}.")
-            by_source[source] = network_digest(network)
-            by_content.setdefault(by_source[source], network)
-        return by_content[by_source[source]], by_source[source]
-
-    return find

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dmimo.experiments.keys import setting
+from dmimo.experiments.keys import respelt, setting
 from dmimo.experiments.rows import model_fingerprint
 from dmimo.experiments.store import MATCH, read_file, stored_folder, write_file
 from dmimo.experiments.study import Table
@@ -21,8 +21,7 @@ def stored_table(table: Table) -> "DataFrame | None":
     stored, notes = read_file(path) if path.is_file() else (None, {})
     if stored is None or notes.get("kind") != "table":
         return None
-    old = notes["setting"]
-    if setting(old["parameters"], old["scheme"], old["solver"], old["version"]) != _defaults():
+    if respelt(notes["setting"]) != _defaults():
         return None
     if not np.allclose(notes["score"], model_fingerprint(), rtol=MATCH, atol=0):
         return None

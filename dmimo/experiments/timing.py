@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from dmimo.errors import RunError
+from dmimo.experiments.memory import peak_bytes
 from dmimo.parameters import Parameters
 
 Row = dict[str, Any]
@@ -43,7 +44,8 @@ def time_start(solver: str, *, numba_cache: str | None = None) -> Row:
 
 def describe_machine() -> str:
     """Processor, cores, system and Python, in one line."""
-    model = re.search(r"model name\s*: (.*)", _linux_report("cpuinfo"))
+    report = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", report.read_text("utf-8", "replace")) if report.exists() else None
     processor = model[1] if model else platform.processor() or platform.machine()
     return f"{processor}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}"
 
@@ -97,26 +99,8 @@ def _spent_since(cpu_s: float, wall_s: float) -> Row:
     return {
         "cpu_seconds": time.process_time() - cpu_s,
         "wall_seconds": time.perf_counter() - wall_s,
-        "peak_mb": _peak_bytes() / 1e6,
+        "peak_mb": peak_bytes() / 1e6,
     }
-
-
-def _peak_bytes() -> int:
-    """The most memory that this process has held."""
-    if sys.platform == "win32":
-        import psutil
-
-        return psutil.Process().memory_info().peak_wset
-    if peak := re.search(r"VmHWM:\s*(\d+) kB", _linux_report("self/status")):
-        return 1024 * int(peak[1])  # getrusage would count the parent's memory too
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-
-
-def _linux_report(name: str) -> str:
-    path = Path("/proc", name)
-    return path.read_text(encoding="utf-8", errors="replace") if path.exists() else ""
 
 
 if __name__ == "__main__":

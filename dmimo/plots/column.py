@@ -57,7 +57,11 @@ def column_figure(
     keys = {curve: f"{curve[0]} {curve[1]}".strip() for curve in curves}
     if len(keys) > MAX_CURVES:
         raise InputError(f"this sweep makes {len(keys)} curves, and a column holds {MAX_CURVES}. Sweep fewer values.")
-    texts = {key: _legend(names[m] if len(methods) > 1 or not rest else "", rest) for (m, rest), key in keys.items()}
+    drawn = {curve for curve, has_mean in zip(curves, summary["mean"].notna(), strict=True) if has_mean}
+    texts = {
+        key: _legend(names[m] * (len(methods) > 1 or not rest), rest, "no result" * ((m, rest) not in drawn))
+        for (m, rest), key in keys.items()
+    }
     own = [key for key in keys.values() if key not in SCHEME_LOOKS]
     looks = {own[0]: LOOKS[6]} if own and not others and "joint-plus" not in methods else {}  # black stands out
     lines = sum(text.count("\n") + 1 for text in texts.values()) / (2 if max(map(len, texts.values())) <= 24 else 1)

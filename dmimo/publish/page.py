@@ -18,9 +18,9 @@ from typing import TYPE_CHECKING, Any
 
 from IPython.display import display
 
-from dmimo.errors import InputError, unknown_name
+from dmimo.errors import InputError
 from dmimo.files.cells import as_cell
-from dmimo.parameters import Parameters, convert_value
+from dmimo.parameters import Parameters, check_name, convert_values
 from dmimo.plots.style import use_book_style
 from dmimo.publish.markup import changes_note, escape, markdown_table, plain_markdown
 
@@ -50,8 +50,8 @@ def chapter_parameters(namespace: Mapping[str, Any]) -> Parameters:
     This also sets the look of figures, and says which values differ from the paper's.
     """
     for name in _names_just_set(namespace.get("In", [])):
-        if name not in Parameters.model_fields and name != "vary":
-            raise unknown_name("parameter", name, Parameters.model_fields)
+        if name != "vary":
+            check_name(name)
     parameters = Parameters(**{name: namespace[name] for name in Parameters.model_fields if name in namespace})
     use_book_style()
     if note := changes_note(parameters.changes(), chapter_axes(namespace)):
@@ -67,7 +67,7 @@ def chapter_axes(namespace: Mapping[str, Any]) -> dict[str, list[Any]]:
         vary = {name.strip(): values}
     if not isinstance(vary, Mapping):
         raise InputError(f"vary cannot be {vary!r}: write it as {{'users': [20, 40]}}.")
-    return {name: [convert_value(name, value) for value in _listed(values)] for name, values in vary.items()}
+    return {name: convert_values(name, values) for name, values in vary.items()}
 
 
 def glue(name: str, value: Any) -> None:
@@ -161,12 +161,6 @@ def _statements(source: str) -> list[ast.stmt]:
         return [line for line in ast.parse(source).body if not isinstance(line, ast.Import | ast.ImportFrom)]
     except SyntaxError:
         return []
-
-
-def _listed(values: Any) -> list[Any]:
-    if isinstance(values, str):
-        return [value.strip(" '\"") for value in values.strip(" []()").split(",")]
-    return list(values) if hasattr(values, "__iter__") else [values]
 
 
 def _cell_text(value: Any, spec: str | None) -> str:

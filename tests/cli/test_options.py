@@ -55,3 +55,5 @@ def test_vary_gives_typed_values_in_order_without_repeats():
         read_vary(["users=1", "users=2"])
     with pytest.raises(InputError, match="users cannot be"):
         read_vary(["users=20,,40"])
+    with pytest.raises(InputError, match="list its values"):
+        read_vary(["users=10:10:40"])

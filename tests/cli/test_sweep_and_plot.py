@@ -129,3 +129,22 @@ def test_plot_leaves_a_file_that_it_did_not_make(run_dmimo):
     Path("figure-summary.csv").write_text("notes", "utf-8")
     assert run_dmimo("plot", "sweep.csv", "--out", "figure.pdf").status == 2
     assert Path("figure-summary.csv").read_text("utf-8") == "notes"
+
+
+def test_a_sweep_says_what_it_ignored_and_why_all_is_zero(run_dmimo):
+    sets = ("--set", "aps=2", "--set", "users=2", "--set", "drops=1", "--set", "sum_se_target=7")
+    status, out, err = run_dmimo("sweep", *sets, "--vary", "sum_se_target=500", "--out", "rows.csv")
+    assert (status, out) == (0, "Wrote 1 row to rows.csv.\n") and "sum_se_target=7.0 is ignored" in err
+    assert f"The largest sum SE is {pd.read_csv('rows.csv')['sum_se'][0]:.4g}" in err
+
+
+def test_round_off_wins_no_drop():
+    rows = read_sweep("sweep.csv").assign(ee_scored=[4, 5, 3, 4 + 1e-9, 5.3, 3 - 1e-9], status="feasible")
+    hers = compare(rows).iloc[1]
+    assert (hers["wins"], hers["difference"]) == pytest.approx((1 / 3, 0.1))
+
+
+def test_the_legend_says_which_curve_is_missing():
+    rows = read_sweep("sweep.csv").query("drop == 2")
+    figure = column_figure(compare(rows), labels={"_$f^$": "Mine"})
+    assert [text.get_text() for text in figure.legends[0].texts] == ["Joint", "Mine, no result"]

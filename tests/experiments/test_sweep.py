@@ -188,3 +188,15 @@ def test_a_checkpoint_is_not_used_for_another_function_of_the_same_name():
     with pytest.raises(ZeroDivisionError):
         sweep(solvers=at_power(1), save=lambda table: 1 / 0)
     assert set(sweep(solvers=at_power(0.5))["transmit_w"]) == {0.5}
+
+
+def test_each_solver_that_fails_is_named_with_its_own_cause():
+    def divides(network, parameters):
+        return 1 / 0
+
+    def forgets(network, parameters):
+        return None
+
+    first, second = sweep(solvers=[divides, strongest, forgets]).attrs["notes"]
+    assert "divides failed in 3 of 3" in first and "ZeroDivisionError" in first
+    assert "forgets failed in 3 of 3" in second and "must return" in second

@@ -1,0 +1,36 @@
+"""Rows as the table that a user or a chapter sees."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from dmimo.experiments.rows import DETAILS, EFFORT, OUTCOME, STAGES, VERDICT, Row
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def as_shown(row: Row, rounding: str) -> Row:
+    """A kept row as tables show it: its bare columns follow ``rounding``, and ``repair_`` joins the other stages."""
+    if row.get("threshold_status") is None:
+        return row
+    shown = row | {f"repair_{name}": row[name] for name in OUTCOME}
+    if rounding == "threshold":
+        shown |= {name: row[f"threshold_{name}"] for name in (*OUTCOME, *VERDICT)}
+    return shown
+
+
+def as_table(rows: Iterable[Row], axes: Sequence[str], *, details: bool) -> "DataFrame":
+    """Rows as a table whose columns and types do not depend on what it holds. ``feasible`` is 1, 0 or empty."""
+    import pandas as pd
+
+    stages = [prefix + name for prefix in STAGES for name in OUTCOME]
+    columns = [*axes, "scheme", "solver", "drop", "status", *OUTCOME, *EFFORT, "violations", "error", *stages]
+    table = pd.DataFrame(list(rows), columns=[*columns, *(DETAILS if details else ())])
+    numbers = [*OUTCOME, "seconds", "iterations", "ee_upper_bound", *stages]
+    for name in ("violations", "error"):
+        table[name] = [text if isinstance(text, str) else "" for text in table[name]]
+    texts = ("scheme", "solver", "status", "stop_reason", "violations", "error")
+    table = table.astype({"drop": int} | dict.fromkeys(numbers, float) | dict.fromkeys(texts, str))
+    table["ee_upper_bound"] = table["ee_upper_bound"].replace([math.inf, -math.inf], math.nan)
+    return table
