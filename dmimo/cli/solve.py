@@ -127,7 +127,7 @@ def score(
 
     stack, parameters = read_networks(network, settings, file_layout(network, variable, axes, unit, over_noise_dbm))
     site = pick_setup(stack, parameters.drop)
-    given = load_decisions(decisions, site)
+    given = load_decisions(decisions, site, parameters.drop)
     with naming(decisions):
         solution = evaluate(site, parameters, **given)
     _finish(site, parameters, solution, as_json, plot)

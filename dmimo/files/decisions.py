@@ -4,10 +4,11 @@ from dataclasses import fields
 from typing import Any
 
 from dmimo.errors import InputError
-from dmimo.files.inputs import FilePath, check_input
+from dmimo.files.inputs import FilePath, check_input, naming
 from dmimo.files.layouts import EXTRAS
 from dmimo.files.networks import warn_unused
 from dmimo.files.variables import ARRAY_ENDINGS, Variables
+from dmimo.model.arrays import as_floats
 from dmimo.model.network import Network
 from dmimo.model.solution import Solution
 
@@ -16,8 +17,11 @@ DECISIONS = ("eta", "association", "active", "pilots", "strong")
 _EXPECTED = {*(field.name for field in fields(Solution)), "scheme", "solver", "gain_db", *EXTRAS}
 
 
-def load_decisions(path: FilePath, network: Network) -> dict[str, Any]:
-    """The keywords for ``evaluate`` from a JSON, npz or MATLAB file. Matrices are AP by user."""
+def load_decisions(path: FilePath, network: Network, drop: int = 0) -> dict[str, Any]:
+    """The keywords for ``evaluate`` from a JSON, npz or MATLAB file. Matrices are AP by user.
+
+    Of a variable with one more axis, the last, setup ``drop`` is taken.
+    """
     file = check_input(path, ARRAY_ENDINGS)
     variables = Variables(file)
     if missing := [name for name in DECISIONS[:2] if name not in variables.shapes]:
@@ -31,4 +35,16 @@ def load_decisions(path: FilePath, network: Network) -> dict[str, Any]:
         if theirs != ours and sorted(theirs) == sorted(ours):
             raise InputError(f"{file}: its {key} are in another order than the network's. Sort both alike.")
     warn_unused(file, [name for name in variables.shapes if name not in _EXPECTED], DECISIONS)
-    return {name: variables.load(name) for name in DECISIONS if name in variables.shapes}
+    matrix, users = network.gain_db.shape, (network.users,)
+    shapes = {"eta": users, "association": matrix, "active": (network.aps,), "pilots": users, "strong": matrix}
+    with naming(file):
+        return {name: _of_setup(variables, name, shapes[name], drop) for name in DECISIONS if name in variables.shapes}
+
+
+def _of_setup(variables: Variables, name: str, shape: tuple[int, ...], drop: int) -> Any:
+    found, values = variables.shapes[name], variables.load(name)
+    if found[:-1] != shape or found[-1] == 1:
+        return values
+    if drop >= found[-1]:
+        raise InputError(f"drop is {drop}, but the {found[-1]} setups of {name} run from 0 to {found[-1] - 1}.")
+    return as_floats(name, values)[..., drop]

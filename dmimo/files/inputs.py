@@ -5,6 +5,7 @@ import warnings
 import zipfile
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from difflib import get_close_matches
 from os import PathLike
 from pathlib import Path
 
@@ -30,7 +31,8 @@ def check_input(path: FilePath, endings: Collection[str] = (), *, max_bytes: int
     file = Path(path).expanduser()
     with reading(file, "a file"):
         if not file.exists():
-            raise InputError("there is no such file.")
+            nearest = get_close_matches(file.name, [other.name for other in file.parent.glob("*")], n=1, cutoff=0.8)
+            raise InputError("there is no such file." + "".join(f" Did you mean {name!r}?" for name in nearest))
         if not file.is_file():
             raise InputError("this is a folder or a device, where a file is needed.")
         if endings and file.suffix.lower() not in endings:

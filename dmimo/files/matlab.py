@@ -1,6 +1,7 @@
 """Numbers, text and cell arrays of text from MATLAB's v5 (also called v6 and v7) and v7.3 files.
 
-The v5 format is read here, not by ``scipy.io.loadmat``, which allocates whatever a header asks for.
+The v5 format is read here, not by ``scipy.io.loadmat``, which allocates whatever a header asks for, and which
+one damaged byte can crash.
 A v5 file is a list of elements: a type, a length, then data padded to 8 bytes. A variable is an element, perhaps
 compressed, whose data are the elements flags, shape, name and values.
 """

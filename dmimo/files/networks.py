@@ -170,9 +170,7 @@ def _add_extra(stack: _Stack, variables: Variables, name: str, axes: tuple[str, 
         values = values[..., 0] if values.shape[2:] == (1,) else values
     values = _real_array(name, values)
     if name == "wrap_m":
-        if values.size != 1 or not 0 < values.item() < np.inf:
-            raise InputError("wrap_m must be one positive number: the side of the wrapped square in metres.")
-        stack.shared[name] = values.item()
+        stack.shared[name] = values.squeeze()  # MATLAB has no plain numbers, only 1 x 1 matrices
         return
     plane = tuple(axis for axis in axes if axis != "drop")
     is_shared = values.size == stack.gain_db.shape[2] if name == "pilots" else values.ndim < 3

@@ -6,6 +6,7 @@ import numpy as np
 
 from dmimo.model.arrays import Floats, Links
 from dmimo.model.channel import Channel
+from dmimo.model.estimation import shares_pilot
 from dmimo.parameters import Parameters
 
 
@@ -50,7 +51,7 @@ def couplings(channel: Channel, association: Links, weights: Floats) -> Coupling
         association: (M, T) :math:`d_{mt}`, binary or relaxed.
         weights: (M, T) LSFD weights :math:`a_{mt}`.
     """
-    same_pilot = channel.contaminates | np.eye(len(channel.pilots), dtype=bool)
+    same_pilot = shares_pilot(channel.pilots)
     squared = association * weights**2
     return Couplings(
         coherent=same_pilot * ((association * weights).T @ channel.amplitude),

@@ -39,7 +39,7 @@ class Problem:
     @cached_property
     def always_on(self) -> Bools:
         """(M,) the APs that the scheme does not let sleep."""
-        return self.allowed.any(axis=1) & self.scheme.always_on
+        return np.logical_and(self.allowed.any(axis=1), self.scheme.always_on)
 
     @cached_property
     def must_serve(self) -> Bools:

@@ -66,7 +66,7 @@ def score_answer(problem: Problem, answer: Answer) -> Solution:
         ee_upper_bound=answer.ee_upper_bound,
         history=answer.history,
         relaxed=answer.relaxed,
-        thresholded=answer.thresholded and score_answer(problem, answer.thresholded),
+        thresholded=score_answer(problem, answer.thresholded) if answer.thresholded else None,
     )
 
 
@@ -82,10 +82,7 @@ def _ask_own(solver: OwnSolver, problem: Problem, repair: bool) -> Answer:
     try:
         result = solver(problem.network, problem.parameters)
     except (Exception, SystemExit) as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        frame = [frame for frame in frames if frame.filename == frames[min(1, len(frames) - 1)].filename][-1]
-        where = f"{Path(frame.filename).name}, line {frame.lineno}"
-        raise SolverError(f"your solver raised {type(error).__name__}: {error} ({where})") from error
+        raise SolverError(f"your solver raised {type(error).__name__}: {error} ({_where(error)})") from error
     if isinstance(result, Solution):
         result = result.eta, result.association
     if not isinstance(result, tuple | list) or len(result) != 2:
@@ -99,11 +96,23 @@ def _ask_own(solver: OwnSolver, problem: Problem, repair: bool) -> Answer:
 def _checked_answer(problem: Problem, eta: np.ndarray, association: np.ndarray, repair: bool) -> Answer:
     shape = problem.network.gain_db.shape
     eta = checked_eta(eta, problem.network.users)
-    if not repair:
-        return Answer(eta=eta, association=as_binary("association", association, shape, "AP by user"))
     links = as_floats("association", association, shape, "AP by user")
     require("association", links, (links >= -TOLERANCE) & (links <= 1 + TOLERANCE), "between 0 and 1")
-    return load_built_in("algorithm1").repair(problem, eta, links)
+    if repair:
+        return load_built_in("algorithm1").repair(problem, eta, links)
+    try:
+        return Answer(eta=eta, association=as_binary("association", links, shape, "AP by user"))
+    except InputError as error:
+        raise InputError(f"{error} To have it rounded, give --repair (in Python, repair=True).") from None
+
+
+def _where(error: BaseException) -> str:
+    """The last line that ran in the user's own file."""
+    frames = traceback.extract_tb(error.__traceback__)[1:]
+    if not frames:
+        return "it is called with two arguments, network and parameters"
+    last = [frame for frame in frames if frame.filename == frames[0].filename][-1]
+    return f"{Path(last.filename).name}, line {last.lineno}"
 
 
 def _failure(problem: Problem, cause: str, seconds: float) -> Solution:

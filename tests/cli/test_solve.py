@@ -118,6 +118,7 @@ def test_wrong_decisions_exit_2(run_dmimo, folder, decisions, message):
         ("--repair", "solver of your own"),
         ("--unit linear", "none was named"),
         ("absent.csv", "no such file"),
+        ("sites.csv", "no such file. Did you mean 'site.csv'"),
         ("site.csv --save-network site.csv", "also an input"),
         ("--plot absent/map.png", "no folder"),
         ("--set drops=3 --save-network drops.csv", "one network"),
@@ -129,3 +130,18 @@ def test_bad_input_exits_2_before_any_solver_is_loaded(run_dmimo, folder, monkey
     assert (status, out) == (2, "")
     assert message in err
     assert (folder / "site.csv").read_text(encoding="utf-8") == SITE
+
+
+def test_score_takes_the_setup_of_a_stack_of_decisions(run_dmimo):
+    links = np.array([[[1, 0], [0, 1], [0, 0]], [[0, 0], [1, 1], [0, 0]]])
+    savemat("answer.mat", {"eta": [[1, 0.25], [1, 0.5]], "association": np.stack(links, axis=-1), "pilots": [1, 2]})
+    answer = json.loads(run_dmimo("score", "site.csv", "answer.mat", "--set", "drop=1", "--json").out)
+    assert (answer["eta"], answer["association"], answer["pilots"]) == ([0.25, 0.5], links[1].tolist(), [0, 1])
+    status, _, err = run_dmimo("score", "site.csv", "answer.mat", "--set", "drop=2")
+    assert status == 2 and "answer.mat: drop is 2" in err
+
+
+def test_a_setting_that_given_gains_overrule_is_named(run_dmimo):
+    sets = ("--set", "shadowing_db=4", "--set", "users=2", "--set", "aps=9")
+    err = run_dmimo("solve", "site.csv", "--solver", "own.py:strongest", *sets).err
+    assert "shadowing_db=4.0 is ignored" in err and "aps=9 is ignored: site.csv has 3" in err and "users=" not in err

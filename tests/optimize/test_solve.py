@@ -89,7 +89,9 @@ def test_an_own_solver_is_scored_like_any_other(tmp_path):
         (lambda n, p: None, "must return (eta, association)"),
         (lambda n, p: (np.ones(4), np.ones((4, 8))), "transposed"),
         (lambda n, p: (np.full(4, np.nan), np.ones((8, 4))), "eta[0] is nan"),
-        (lambda n, p: (np.ones(4), np.full((8, 4), 0.4)), "must be 0 or 1"),
+        (lambda n, p: (np.ones(4), np.full((8, 4), 0.4)), "must be 0 or 1. To have it rounded, give --repair"),
+        (lambda n, p: np.ones(4).reshape(3), "(test_solve.py, line"),
+        (lambda n: None, "it is called with two arguments"),
     ],
 )
 def test_a_broken_own_solver_is_a_failure_and_never_a_number(solver, cause):

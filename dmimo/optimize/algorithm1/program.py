@@ -109,11 +109,11 @@ def one_block(rates: Rates, quadratics: Quadratics, *, price: float, **variables
     """A program in which every user's q reads all of x, and no AP constrains it."""
     users, width = quadratics.linear.shape
     nowhere = np.full(width, NONE, dtype=np.int64)
-    blocks = np.array([0, width], dtype=np.int64), np.zeros(users, dtype=np.int64)
+    block_start, block_of_user = np.array([0, width], dtype=np.int64), np.zeros(users, dtype=np.int64)
     return Program(
         rates,
         quadratics,
-        Variables(*blocks, **variables, cover_is_exact=False),
+        Variables(block_start, block_of_user, **variables, cover_is_exact=False),
         Aps(nowhere, 0, 0.0, nowhere, np.zeros(0), np.zeros(0)),
         price,
     )
