@@ -24,8 +24,9 @@ def unknown_name(kind: str, name: object, valid: Iterable[str]) -> InputError:
     """An error for a misspelt name, which offers the nearest valid one and lists them all if they are few."""
     names = list(valid)
     message = f"unknown {kind} {name!r}."
-    if nearest := get_close_matches(str(name).lower(), names, n=1, cutoff=0.4):
-        message += f" Did you mean {nearest[0]!r}?"
+    by_lower_case = {valid_name.lower(): valid_name for valid_name in names}
+    if nearest := get_close_matches(str(name).lower(), by_lower_case, n=1, cutoff=0.4):
+        message += f" Did you mean {by_lower_case[nearest[0]]!r}?"
     if len(names) <= 20:
         message += f" Choose from: {', '.join(names)}."
     return InputError(message)
