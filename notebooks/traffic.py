@@ -139,9 +139,18 @@ show_table(table.rename(labels).rename_axis("In one day"), formats=".2f")
 compared, planned_kwh = means["compared_hours"].iloc[0], means["kwh"]["planned"]
 say(f"""
     *Used* covers all 24 hours. *Saved* covers the {compared:.1f} hours a day, on average, in which all four policies meet
-    the targets. Its interval, where there are several drops, comes from the differences on each. The median saving of
-    both measures together is {days[days["policy"] == "both"]["saved_kwh"].median():.2f} kWh.
+    the targets. Its interval, where there are several drops, comes from the differences on each.
 """)
+by_drop = days.pivot(index="drop", columns="policy", values="saved_kwh")
+if len(by_drop) >= 20 and by_drop["re-associate"].sum() > 0:
+    top, peak_links = by_drop["re-associate"].nlargest(len(by_drop) // 10), rows.groupby("drop")["links"].max()
+    say(f"""
+        A mean can hide how uneven a saving is. The median drop saves {by_drop["sleep"].median():.2f} kWh by sleeping,
+        {by_drop["re-associate"].median():.2f} kWh by re-association and {by_drop["both"].median():.2f} kWh by both. The
+        {len(top)} drops that gain most from re-association hold {top.sum() / by_drop["re-associate"].sum():.0%} of its
+        total. At their busiest they use {peak_links[top.index].mean():.0f} links on average, and the other drops
+        {peak_links.drop(top.index).mean():.0f}.
+    """)
 offer_csv(all_rows, "traffic.csv")
 
 # %% tags=["hide-input"]
@@ -151,7 +160,7 @@ if compared == 0:
     say("**Take-away.** No hour counts at these targets, so there is no saving to report.")
 else:
     say(f"""
-        **Take-away.** Of the planned network's {planned_kwh:.1f} kWh a day, sleeping APs save {kwh["sleep"]:.2f} kWh
+        **Take-away.** Of the planned network's {planned_kwh:.1f} kWh a day, on average, sleeping APs save {kwh["sleep"]:.2f} kWh
         ({kwh["sleep"] / planned_kwh:.1%}) and re-association {kwh["re-associate"]:.2f} kWh
         ({kwh["re-associate"] / planned_kwh:.1%}). Together they save {kwh["both"]:.2f} kWh
         ({kwh["both"] / planned_kwh:.1%}). No policy can touch the one link that each active user needs, and those
