@@ -98,7 +98,7 @@ glue("assumptions-weight", table_ii.link_penalty)
 # ## How far does each reading move the results?
 # We solve the same random networks, or *drops*, under the default and under each reading, and subtract drop by drop.
 # A drop is *feasible* if it scores above zero by the paper's rule. The sum SE target of 80 bit/s/Hz is mostly slack,
-# so it shows the effect on EE alone. At Table II's 100, drops also cross the edge of feasibility.
+# so it shows the effect on EE alone. At Table II's 100, drops can also cross the edge of feasibility.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "For each other reading, the change in energy efficiency and in the share of feasible drops at two targets, with intervals, and the number of verdicts that it flips."}}
 plot_effects(changes, flips)
@@ -118,8 +118,9 @@ say(
 
 # %% [markdown]
 # ## Figure 6 under both readings of the groups
-# Two readings of one sentence, *reach* and *within*, differ by one user at each AP: the one whose gain crosses the 85%
-# mark. If that user is weak, its pilot is not zero-forced, and its signal disturbs everybody whom the AP serves.
+# Two readings of one sentence, *reach* and *within*, differ in the one user at each AP whose gain crosses the 85%
+# mark. *Within* leaves that user out, unless it is the strongest. Its pilot may then not be zero-forced, and its signal
+# disturbs everybody whom the AP serves.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "Energy efficiency and feasible share of the six schemes against the sum SE target, when strong users reach 85% of an AP's gain."}}
 by = ["sum_se_target", "scheme"]
@@ -197,6 +198,8 @@ say(
         [":::{dropdown} The points of the retests", "The other figures keep all their points.", "", *grids, ":::"]
     )
 )
+
+# %% tags=["hide-input"]
 say(
     f"Most retests use {drops_used} drops. Rounding as printed, and Figure 6 under *within*, use those of the full figures. "
     "Each box counts the flips among the claims that were retested. A dagger (†) warns that the default's verdict on "

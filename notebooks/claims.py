@@ -164,17 +164,6 @@ cause = "an open assumption. The paper does not name its starts, and asks for a 
 findings.explain("A random start is too far off", ids, text, cause=cause, holds=silent[0] > silent[1] and held)
 
 # %% tags=["hide-input"]
-starts = Rows.of(figure_rows("figure3")).along("initial_power")
-all_met = np.all([rows["relaxed_feasible"] == 1 for rows in starts.values()], axis=0)
-ee = [mean(rows["relaxed_ee_mbit_per_joule"][all_met]).mean for rows in starts.values()]
-text = f"""On {np.sum(~all_met)} of the {all_met.size} drops, some start ends short of the targets, and such a run buys
-links in vain. On the other drops the starts' means agree within {1 - min(ee) / max(ee):.1%}."""
-cause = "a few hard drops. The paper does not say whether it shows one drop or a mean."
-findings.explain(
-    "A few drops make the difference", ["same-ee-powers"], text, cause=cause, holds=min(ee) > 0.99 * max(ee)
-)
-
-# %% tags=["hide-input"]
 rows = at("figure4", sum_se_target=100)
 missed = (rows["relaxed_ee_scored"] > 0) & (rows["threshold_ee_scored"] == 0)
 change = percent_below(rows["threshold_ee_mbit_per_joule"], rows["relaxed_ee_mbit_per_joule"]).mean
@@ -183,16 +172,16 @@ But {missed.sum()} of {missed.size} drops met the targets before rounding and sc
 {mean(rows["threshold_sum_se"][missed]).mean:.1f} bit/s/Hz on average. Repair wins {np.sum(rows.ee[missed] > 0)} of them back.
 A small allowance on the target, or a Figure 4 drawn before the zeros, would give the paper's picture. It mentions neither."""
 cause = "the paper's scoring rule, as printed ({doc}`erratum 10 <errata>`)."
-findings.explain(
-    "Rounding misses by a little", ["rounding-loss"], text, cause=cause, holds=missed.any() and abs(change) < 5
-)
+ids = ["rounding-loss"]
+stands = missed.any() and abs(change) < 5
+findings.explain("Rounding misses by a little", ids, text, cause=cause, holds=stands)
 
 # %% tags=["hide-input"]
 fewer = all(
     check.ours.mean < paper for check, paper in zip(entries["binary-shares"].checks, (0.36, 0.38, 1.38), strict=True)
 )
 reached = at("figure5", sum_se_target=120)["relaxed_ee_scored"] > 0
-text = f"""Our relaxed answers are *more* binary than the paper's, which supports its point. At target 80 it has about
+text = f"""Our relaxed answers are *more* binary than the paper's, which supports its point. At target 80 the paper has about
 {4000 * 0.0083:.0f} whole links for 40 users, so at least {40 - 4000 * 0.0083:.0f} users are split between APs.
 At target 120 our shares rest on the {reached.sum()} of {reached.size} drops that reach it. The others take every link they can,
 so a mean over all drops has {mean(at("figure5", sum_se_target=120)["relaxed_links"]).mean / 40:.0f}% of the links in use."""
@@ -207,28 +196,13 @@ findings.explain("Fewer links, and fewer fractions", ["binary-shares", "active-s
 show_entries(entries, "Figure 6", "Figure 7", "Figure 8")
 
 # %% tags=["hide-input"]
-joint, single = (at("figure6", sum_se_target=110, scheme=name).scores for name in ("joint", "small-cell"))
-text = f"""At target 120 too few drops are feasible, even for the joint scheme. At 110 the gap is plain:
-it scores on {np.nanmean(joint):.0%} of the drops, and Small-Cell on {np.nanmean(single):.0%}."""
-cause, clear = "the target at which our rule looks.", rules.is_clear(mean(joint - single))
-findings.explain("The edge comes earlier", ["small-cell-infeasible"], text, cause=cause, holds=clear)
-
-# %% tags=["hide-input"]
-ids = ["leads-over-targets", "leads-over-aps", "leads-over-users", "small-cell-approaches"]
-against = [check for id in ids for check in entries[id].checks if check.verdict != "holds"]
-text = """Every Small-Cell answer is open to the joint scheme too, so its true optimum cannot be lower.
-Where one AP for each user is enough, the two search the same ground, and either may stop at the better local optimum."""
-narrow = all("Small-Cell" in check.label and abs(check.ours.mean) < 0.1 for check in against)
-findings.explain("A near tie with Small-Cell", ids, text, cause="Algorithm 1 is a local method.", holds=narrow)
-
-# %% tags=["hide-input"]
 sizes = at("figure7").along("aps")
 fewest = next((size for size, rows in sizes.items() if np.nansum(rows.ee)), max(sizes))
 rival = at("figure7", aps=fewest, scheme="no-activation")
 text = f"""With {fewest} APs, the joint scheme scores on {np.nanmean(sizes[fewest].scores):.0%} of the drops, and keeps
 {scoring(sizes[fewest], "active_aps"):.0f} APs on for {scoring(sizes[fewest], "links"):.0f} links. No AP Activation must power all
-{fewest}, and by (15e) give each a user, so it has {scoring(rival, "links"):.0f} links. The paper expects nearly all APs to be
-needed here. With fewer APs than this, no drop of ours reaches the target."""
+{fewest}, and by (15e) give each a user, so it has {scoring(rival, "links"):.0f} links. It scores on {np.nanmean(rival.scores):.0%}.
+The paper expects nearly all APs to be needed here. With fewer APs than this, no drop of ours reaches the target."""
 cause = "an open assumption. How many links a target needs depends on the {doc}`grouping <assumptions>`."
 asleep = scoring(sizes[fewest], "active_aps") < 0.9 * fewest and fewest > min(sizes)
 findings.explain("Some APs can still sleep", ["no-activation-similar"], text, cause=cause, holds=asleep)
@@ -242,9 +216,9 @@ text = f"""In our reading, an AP that sleeps takes its fixed links with it. More
 160 APs, the links in use go from {links[0]:.0f} to {links[1]:.0f}. If the links had to stay, no AP with a user could sleep, and
 the scheme would be Fully Static. That one's EE changes by {-percent_below(static[1].ee, static[0].ee).mean:+.0f}% over the same step."""
 cause = "an open assumption. The paper does not say what becomes of a sleeping AP's fixed links."
-findings.explain(
-    "Fixed Association goes on gaining", ["fixed-association-levels-off"], text, cause=cause, holds=links[1] < links[0]
-)
+ids = ["fixed-association-levels-off"]
+stands = links[1] < links[0]
+findings.explain("Fixed Association goes on gaining", ids, text, cause=cause, holds=stands)
 
 # %% [markdown]
 # ## Watts and the trade-off: Figures 9 to 12
@@ -261,57 +235,51 @@ the strong users {links[1]:.0f}. A few hard drops weigh heavily: our median is {
 At target 80 the paper's watts mean {71.93 / prices.ap_w:.0f} active APs for {296.99 / prices.link_w:.0f} links, which (15e) forbids.
 We have {scoring(at("figure6", sum_se_target=80), "active_aps"):.0f}, since some users share an AP."""
 cause = "an {doc}`open assumption <assumptions>` for the links, and the paper for the APs at target 80 ({doc}`erratum 8 <errata>`)."
-findings.explain(
-    "We need fewer links and APs",
-    ["links-watts", "aps-watts"],
-    text,
-    cause=cause,
-    holds=links[0] < paper_links < links[1],
-)
+ids = ["links-watts", "aps-watts"]
+stands = links[0] < paper_links < links[1]
+findings.explain("We need fewer links and APs", ids, text, cause=cause, holds=stands)
 
 # %% tags=["hide-input"]
 ee = {size: rows.ee for size, rows in at("figure10", sum_se_target=80).along("aps").items()}
-gain = mean(ee[160] - ee[120])
-text = f"""At target 80 our EE is {mean(ee[100]).mean:.2f}, {mean(ee[120]).mean:.2f} and {mean(ee[160]).mean:.2f} Mbit/J with 100, 120
-and 160 APs. The last gain is {gain.text("Mbit/J")}. It must not be negative: an added AP may sleep for free, and
-may be nearer to some user. So this model has no best number of APs, and our "peak" is the end of our axis."""
-cause = "the paper's power model allows no peak ({doc}`erratum 12 <errata>`). Why its curve is flatter than ours stays unexplained."
-findings.explain(
-    "More APs keep helping", ["peak-ee-over-aps", "peak-at-120-aps"], text, cause=cause, holds=rules.is_clear(gain)
-)
+gain, (low, middle, high) = mean(ee[160] - ee[120]), (mean(ee[size]).mean for size in (100, 120, 160))
+text = f"""At target 80 our EE is {low:.2f}, {middle:.2f} and {high:.2f} Mbit/J with 100, 120 and 160 APs.
+The last gain is {gain.text("Mbit/J")}. An added AP may sleep for free, and may be nearer to some user.
+So nothing in this model makes EE turn down, and our "peak" is the end of our axis."""
+cause = "the paper's reason for a peak does not apply ({doc}`erratum 12 <errata>`). Its flat curve stays unexplained."
+findings.explain("More APs keep helping", ["peak-at-120-aps"], text, cause=cause, holds=rules.is_clear(gain))
 
 # %% tags=["hide-input"]
-curves = {target: rows.along("users") for target, rows in at("figure11").along("sum_se_target").items() if target <= 80}
-best = {target: max(sizes, key=lambda size: mean(sizes[size].ee).mean) for target, sizes in curves.items()}
+ids = ["peak-ee-over-aps", "peak-ee-to-60", "peak-ee-to-80"]
+above = [entries[id].checks[-1].ours.mean / paper - 1 for id, paper in zip(ids, (5.3, 6, 5.3), strict=True)]
+lower = percent_below(*(at(figure, sum_se_target=60).ee for figure in ("figure6-within", "figure6")))
+text = f"""At the highest target of each claim, our peak is {min(above):.0%} to {max(above):.0%} above the paper's highest value.
+The other reading of the strong users lowers our EE by {lower.text("%")}, at Table II and target 60.
+That is a change of the same size. We keep our default, since a closer number is no proof of a better reading."""
+cause, stands = "probably an {doc}`open assumption <assumptions>`.", min(above) > 0 and lower.high > 50 * max(above)
+findings.explain("Our peaks are higher", ids, text, cause=cause, holds=stands)
+
+# %% tags=["hide-input"]
+curves = {x: rows.along("users") for x, rows in at("figure11").along("sum_se_target").items() if x <= 80}
+best = {x: max(sizes, key=lambda size: mean(sizes[size].ee).mean) for x, sizes in curves.items()}
 free = [mean(rows.ee).mean for rows in curves[min(curves)].values()]
-text = f"""While the target is slack, each added user lowers the EE: at target {min(curves):g} it goes from {free[0]:.1f} Mbit/J with the
+text = f"""While the target is slack, more users lower the EE: at target {min(curves):g} it goes from {free[0]:.1f} Mbit/J with the
 fewest users to {free[-1]:.1f} with the most. So the peak lies near the fewest users who reach the target cheaply. It is at
-{", ".join(f"{size} for target {target:g}" for target, size in best.items())}. The paper describes the same drift."""
-cause = "partly our axis. The paper's text gives neither its lowest target nor its fewest users."
-ids = ["peak-ee-to-60", "peak-at-20-users", "peak-ee-to-80", "peak-at-30-users"]
+{", ".join(f"{size} users for target {x:g}" for x, size in best.items())}. The paper describes the same drift."""
+cause = "our axis may begin lower than the paper's, whose text gives neither its lowest target nor its fewest users."
+stands = sorted(best.values()) == list(best.values()) and free[0] > free[-1]
 findings.explain(
-    "The peak follows the target",
-    ids,
-    text,
-    cause=cause,
-    holds=sorted(best.values()) == list(best.values()) and free[0] > free[-1],
+    "The peak follows the target", ["peak-at-20-users", "peak-at-30-users"], text, cause=cause, holds=stands
 )
 
 # %% tags=["hide-input"]
-floors = {target: rows.along("user_se_target") for target, rows in at("figure12").along("sum_se_target").items()}
-cost = {target: percent_below(floors[target][0.4].ee, floors[target][0].ee).mean for target in (80, 110)}
-free, held_up = floors[110][0], floors[110][0.4]
-text = f"""A floor of 0.4 costs {cost[80]:.1f}% at target 80, and {cost[110]:.0f}% at target 110. A weak user is helped when the others
-turn their power down, and a binding sum target leaves no room for that. At 110 the feasible drops go from
-{np.nanmean(free.scores):.0%} to {np.nanmean(held_up.scores):.0%}."""
-cause = "unexplained at high targets. The paper's text does not say how far its axes reach."
-findings.explain(
-    "Floors cost more when the target binds",
-    ["floor-is-free", "highest-floor"],
-    text,
-    cause=cause,
-    holds=cost[110] > cost[80],
-)
+bare, floored = ({x: at("figure12", sum_se_target=x, user_se_target=floor) for x in (80, 100)} for floor in (0, 0.4))
+cost = {x: percent_below(floored[x].ee, bare[x].ee).mean for x in bare}
+text = f"""A floor of 0.4 costs {cost[80]:.1f}% at target 80, and {cost[100]:.1f}% at target 100. A weak user gains when the others
+turn their power down, but a binding sum target leaves little room for that, so links are bought instead.
+At target 100, a feasible drop has {scoring(bare[100], "links"):.0f} links with no floor, and {scoring(floored[100], "links"):.0f} with it."""
+cause = 'a matter of degree. The paper puts no number on "negligible".'
+stands = cost[80] < cost[100] < rules.LARGE and scoring(floored[100], "links") > scoring(bare[100], "links")
+findings.explain("A floor costs more when the target binds", ["floor-is-free"], text, cause=cause, holds=stands)
 
 # %% tags=["hide-input"]
 findings.show_the_rest()
