@@ -14,7 +14,7 @@
 #
 # ```{admonition} What you will learn
 # :class: tip
-# - To write the subproblems (29) and (30) in CVXPY, scaled so that a solver can handle them.
+# - To write the subproblems (29) and (30) in CVXPY, a Python language for convex problems, scaled so that a solver can handle them.
 # - What Algorithm 1 guarantees, and what it does not.
 # - Why rounding needs a repair.
 # - How the problem's structure makes the same steps far cheaper.
@@ -43,22 +43,28 @@ parameters = chapter_parameters(globals())
 # %% [markdown]
 # ## One run, turn by turn
 #
-# We start at full power, with each user on its strongest access point (AP), and record the energy efficiency (EE) and the sum of spectral
+# A *power step* improves the powers, and a *link step* the links. By default we start at full power, with each user on its
+# strongest access point (AP) that has room. For four iterations we record the energy efficiency (EE) and the sum of spectral
 # efficiencies (SE) after every turn. The weights of large-scale fading decoding (LSFD) are renewed before each power step.
+# A `Point` of the library holds powers, links and weights, and `replace` copies it with one of them changed.
 
 # %%
 network = dmimo.draw_network(parameters)
 problem = make_problem(network, parameters)
 turns = [iteration.first_point(problem)]
 for _ in range(4):
-    point = replace(turns[-1], weights=iteration.renewed_weights(problem, turns[-1].eta))
+    weights = iteration.renewed_weights(problem, turns[-1].eta)
+    point = replace(turns[-1], weights=weights)
     turns.append(replace(point, eta=tuned.power_step(point)))
     turns.append(replace(turns[-1], association=tuned.link_step(turns[-1])))
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "The path of Algorithm 1 in the plane of sum SE and EE, with arrows of two colours for the power steps and the link steps."}}
 path = np.array([(point.se.sum(), point.scale) for point in turns])
 fig, ax = plt.subplots()
-for first_turn, colour, label in ((0, "C0", "Power step (29)"), (1, "C1", "Link step (30)")):
+for first_turn, colour, label in (
+    (0, "C0", "Power step (29)"),
+    (1, "C1", "Link step (30)"),
+):
     ax.plot(*path[first_turn + 1 :: 2].T, "os"[first_turn], color=colour, label=label)
     for tail, head in zip(path[first_turn::2], path[first_turn + 1 :: 2], strict=False):
         ax.annotate("", head, tail, arrowprops={"arrowstyle": "->", "color": colour})
@@ -72,26 +78,31 @@ plt.show()
 # %% tags=["hide-input"]
 goal = f"the target of {parameters.sum_se_target:g} bit/s/Hz"
 if path[0, 0] >= parameters.sum_se_target:
-    say(f"The start already meets {goal}, so the steps are free to raise the EE, as far as the users' floors allow.")
+    say(f"""
+        The start already meets {goal}, so the steps are free to raise the EE,
+        as far as that target and the users' floors allow.
+    """)
 elif path[-1, 0] >= parameters.sum_se_target:
-    say(
-        f"The start misses {goal}. While it is missed, the penalty outweighs the EE, and the steps buy rate. Afterwards they work on the EE."
-    )
+    say(f"""
+        The start misses {goal}, so the penalty (28) makes the steps buy rate.
+        Once the target is met, they work on the EE.
+    """)
 else:
-    say(
-        f"These four iterations do not reach {goal}. The penalty outweighs the EE throughout, so every step buys rate, whatever it costs."
-    )
+    say(f"""
+        These four iterations do not reach {goal}. So the penalty (28) stays,
+        and the steps buy any rate that costs less EE than the fine that it saves.
+    """)
 
 # %% [markdown]
 # ## Step 5: the two subproblems
 #
-# With the links and the APs held fixed, what remains of (27) is the **power step**:
+# The paper's fifth and last step splits (27) in two. With the links and the APs held fixed, what remains is the **power step**:
 #
 # $$
 # \max_{\boldsymbol{\eta}^u,\, u,\, v,\, \boldsymbol{\Gamma}^*}\; 2b\sqrt{u} - b^2v - g(\boldsymbol{\Gamma}^*) \tag{29}
 # $$
 #
-# subject to (15f), (20), (23) and (24). With the powers held fixed, it is the **link step**:
+# subject to (15f), (20), (23) and (24). With the powers held fixed, it is the **link step**, which also switches the APs:
 #
 # $$
 # \max_{\mathbf{D},\, \mathbf{s},\, u,\, v,\, \boldsymbol{\Gamma}^*}\; 2b\sqrt{u} - b^2v - g(\boldsymbol{\Gamma}^*) \tag{30}
@@ -112,7 +123,7 @@ else:
 # Stop when an iteration changes the objective $f$ by less than a share $\epsilon$ of its value.
 # ````
 #
-# The library's loop is that list. A `Point` holds powers, links and weights, and works out its own $z_t$ and objective.
+# The library's loop is that list. Each `Point` works out its own $z_t$ and objective.
 
 # %% tags=["hide-input"]
 show_source(iteration.ascend, docstring=False)
@@ -123,26 +134,28 @@ show_source(iteration.ascend, docstring=False)
 # Typed in as printed, (29) and (30) mix path gains near $10^{-13}$ with rates near $10^9$ bit/s. A solver's tolerances cannot serve both.
 # Three changes of scale cure that, and none moves the optimum.
 #
-# 1. **Gains become signal-to-noise ratios.** Multiplying $\mathrm{DS}_t$ and $I_t$ by one number leaves $\Gamma_t$ alone, so we take $p_u = \sigma^2 = 1$.
-# 2. **Each user's variable starts at 1.** With $\Gamma_t$ the current SINR, use $y_t = (1 + \Gamma_t^*)/(1 + \Gamma_t)$. The user's new SE is its current one
+# 1. **Gains become signal-to-noise ratios.** Dividing $\mathrm{DS}_t$ and $I_t$ by $\sigma^2$ leaves $\Gamma_t$ alone. The noise is then 1, and every
+#    gain comes with the factor $p_u/\sigma^2$.
+# 2. **Each user's variable starts at 1.** With $\Gamma_t$ its current signal-to-interference-plus-noise ratio (SINR), use $y_t = (1 + \Gamma_t^*)/(1 + \Gamma_t)$. The user's new SE is its current one
 #    plus $w\log_2 y_t$.
-# 3. **The objective starts at 1.** Let $u_0$ and $v_0$ be the current rate and power, so that $b = \sqrt{u_0}/v_0$. Divide the objective by the current EE:
+# 3. **The objective starts at 1.** Let $u_0$ and $v_0$ be the current rate and power, so that $b = \sqrt{u_0}/v_0$. Divide the objective, penalty included, by the current EE:
 #
 # $$
 # \frac{2b\sqrt{u} - b^2v}{u_0/v_0} = 2\sqrt{\frac{u}{u_0}} - \frac{v}{v_0}.
 # $$
 #
 # A fourth change does alter the steps a little. Solvers treat a logarithm with *exponential cones*, which are numerically delicate. We use a lower bound
-# that needs only square roots. Put $x = y^{-1/4}$ into $\ln x \le x - 1$, and multiply by $-4$:
+# that needs only square roots, which they treat with the sturdier *second-order cones*. Put $x = y^{-1/4}$ into $\ln x \le x - 1$, and multiply by $-4$:
 #
 # $$
 # \ln y \ge 4\left(1 - y^{-1/4}\right).
 # $$
 #
-# The right side is concave and touches at $y = 1$, so it is one more bound of the kind that we already use. Setting `exact_logarithm` keeps the logarithm
-# in the solver `reference`.
+# The right side is concave and touches at $y = 1$, so it is one more bound of the kind that we already use.
 #
-# Here is that solver's power step, and the objective that both steps share.
+# The library has Algorithm 1 twice. The solver `reference` is written in CVXPY, to be read beside the paper, and the solver
+# `algorithm1` is tuned for speed. Here is the power step of `reference`, and the objective that both of its steps share.
+# The parameter `exact_logarithm` makes it keep the logarithm.
 
 # %% tags=["hide-input"]
 show_source(reference.power_subproblem, docstring=False)
@@ -172,7 +185,7 @@ show_source(reference.link_subproblem, docstring=False)
 # ## From fractions to decisions
 #
 # The paper rounds every $d_{mt}$ and $s_m$ at one half. When a target binds, the relaxed answer meets it with nothing to spare. So rounding down even
-# one useful link misses the target, and the paper's scoring then counts the whole network as zero.
+# one useful link can miss the target, and the paper then scores that network's EE as zero.
 #
 # We keep that rounding, as `rounding="threshold"`, and by default add a **repair** of our own:
 #
@@ -183,15 +196,30 @@ show_source(reference.link_subproblem, docstring=False)
 
 # %%
 solution = dmimo.solve(network, parameters.replace(rounding="repair"))
-outcomes = {"Relaxed": solution.relaxed, "Rounded at ½": solution.thresholded, "Repaired": solution}
+outcomes = {
+    "Relaxed": solution.relaxed,
+    "Rounded at ½": solution.thresholded,
+    "Repaired": solution,
+}
 
 # %% tags=["hide-input"]
 rows = [
-    (name, o.ee_mbit_per_joule, o.sum_se, o.se.min(), float(o.association.sum()), "yes" if o.meets_targets else "no")
+    (
+        name,
+        o.ee_mbit_per_joule,
+        o.sum_se,
+        o.se.min(),
+        float(o.association.sum()),
+        "yes" if o.meets_targets else "no",
+    )
     for name, o in outcomes.items()
 ]
 show_table(
-    pd.DataFrame(rows, columns=["Answer", "EE [Mbit/J]", "Sum SE", "Least SE", "Links", "Targets met"]), formats=".2f"
+    pd.DataFrame(
+        rows,
+        columns=["Answer", "EE [Mbit/J]", "Sum SE", "Least SE", "Links", "Targets met"],
+    ),
+    formats=".2f",
 )
 
 # %% [markdown]
@@ -199,7 +227,8 @@ show_table(
 #
 # ## What it costs, and how to pay less
 #
-# An interior-point method takes Newton steps, and each solves a linear system. For $n$ variables and about as many constraints, the textbook bound is $\sqrt{n}$
+# Convex problems like these are solved by an **interior-point method**, which approaches the optimum from inside the
+# constraints. It takes Newton steps, and each solves a linear system. For $n$ variables and about as many constraints, the textbook bound is $\sqrt{n}$
 # steps of $n^3$ operations {cite}`boyd2004convex`. The power step has $n \approx T$ and the link step $n \approx MT$, which gives the paper's
 # $\mathcal{O}(T^{3.5})$ and $\mathcal{O}((MT)^{3.5})$. That is a worst case for a method that sees no structure. The solver `algorithm1` takes the same steps as
 # `reference`, with Mehrotra's method {cite}`mehrotra1992implementation`, and uses two facts.
@@ -207,19 +236,25 @@ show_table(
 # **A user's SINR reads only its own links.** So Newton's matrix has one small block for each user, and the blocks meet only at the APs and in the sum SE.
 # Eliminating the blocks leaves a system with at most $2M$ unknowns, not $MT$.
 #
-# **Most links are plainly useless.** So we solve over a short list of links. The Lagrange multipliers of that answer put a price on every user's SINR, and
-# these prices tell whether any link outside the list would pay. If none would, the answer is optimal over all $MT$ links. Otherwise the list grows.
+# **Most links are plainly useless.** So we solve over a short list of links. The Lagrange multipliers of that answer say how much a
+# little more SINR is worth for each user, and these prices tell whether any link outside the list would pay. If none would, the answer is optimal over all $MT$ links. Otherwise the list grows.
 #
-# The two solvers share no code for the steps, so each checks the other. Here both solve one network of 25 APs and 10 users.
+# The two solvers share no code for the steps, so each checks the other. Here both solve one network of 25 APs and 10 users. The table gives
+# the objective $f$, in Mbit/J, after each iteration.
 
 # %%
 small = dmimo.Parameters(aps=25, users=10, side_m=500, sum_se_target=30)
-both = {name: dmimo.solve(dmimo.draw_network(small), small, solver=name) for name in ("reference", "algorithm1")}
-objectives = pd.DataFrame({name: pd.Series([step.objective for step in s.history[1:]]) for name, s in both.items()})
+objectives = pd.DataFrame()
+for name in ("reference", "algorithm1"):
+    history = dmimo.solve(dmimo.draw_network(small), small, solver=name).history
+    objectives[name] = [step.objective for step in history[1:]]
 assert np.allclose(objectives["reference"], objectives["algorithm1"], rtol=1e-3)
 
 # %% tags=["hide-input"]
-show_table(objectives.set_axis(pd.RangeIndex(1, len(objectives) + 1, name="Iteration")), formats=".5f")
+show_table(
+    objectives.set_axis(pd.RangeIndex(1, len(objectives) + 1, name="Iteration")),
+    formats=".5f",
+)
 
 # %% [markdown]
 # The {doc}`chapter on speed <speed>` times them side by side, and measures how the time really grows.
@@ -230,25 +265,23 @@ show_table(objectives.set_axis(pd.RangeIndex(1, len(objectives) + 1, name="Itera
 # ## Exercises
 #
 # ```{exercise} Derive
-# :label: algorithm-worth
+# :label: algorithm-root
 #
-# Let no target bind. A link costs $c$ watts, and the network spends $P$ watts on a sum SE of $S$. From the scaled objective, how much SE must a link add to be kept?
+# Show that $\ln y \ge n(1 - y^{-1/n})$ for every $n > 0$, and find the gap near $y = 1$. What does a larger $n$ gain, and what does it cost?
 # ```
 #
-# ```{solution-start} algorithm-worth
+# ```{solution-start} algorithm-root
 # :class: dropdown
 # ```
 #
-# For a small gain $\Delta S$, the objective $2\sqrt{1 + \Delta S/S} - 1 - c/P$ is about $1 + \Delta S/S - c/P$. So the link must add $\Delta S > cS/P$: it must raise the rate by a
-# larger share than the power. With one link for each user, that is not far below an average user's whole SE, which a second AP seldom brings.
+# Put $x = y^{-1/n}$ into $\ln x \le x - 1$, and multiply by $-n$. For the gap, write $y^{-1/n} = e^{-(\ln y)/n}$ and expand the exponential:
+# the bound is about $\ln y - (\ln y)^2/(2n)$. So doubling $n$ halves the gap, and costs one more square root for each user.
 
 # %%
-paper = dmimo.Parameters(sum_se_target=0)
-example = dmimo.draw_network(paper)
-slack = dmimo.solve(example, paper)
-link_w = slack.power_w["links"] / slack.association.sum()
-print(f"A link must add {link_w * slack.sum_se / sum(slack.power_w.values()):.2f} bit/s/Hz.")
-print(f"The average user has {slack.se.mean():.2f} bit/s/Hz, on {slack.association.sum() / paper.users:.2f} links.")
+y = 2  # a step that doubles 1 + SINR
+for n in (1, 2, 4, 8):
+    gap = np.log(y) - n * (1 - y ** (-1 / n))
+    print(f"n = {n}: gap {gap:.3f}, estimate {np.log(y) ** 2 / (2 * n):.3f}")
 
 # %% [markdown]
 # ```{solution-end}
@@ -257,7 +290,7 @@ print(f"The average user has {slack.se.mean():.2f} bit/s/Hz, on {slack.associati
 # ```{exercise} Predict, then compute
 # :label: algorithm-tolerance
 #
-# On the slack network above, tighten $\epsilon$ from $5 \times 10^{-3}$ to $10^{-5}$. How many more iterations does that take, and how much EE does it gain?
+# With the paper's parameters and no sum target, tighten $\epsilon$ from $5 \times 10^{-3}$ to $10^{-5}$. How many more iterations does that take, and how much EE does it gain?
 # ```
 #
 # ```{solution-start} algorithm-tolerance
@@ -267,9 +300,12 @@ print(f"The average user has {slack.se.mean():.2f} bit/s/Hz, on {slack.associati
 # A bound that touches takes short steps near the top, so each further digit costs several iterations and gains little.
 
 # %%
+paper = dmimo.Parameters(sum_se_target=0)
+example = dmimo.draw_network(paper)
 for epsilon in (5e-3, 1e-3, 1e-4, 1e-5):
     result = dmimo.solve(example, paper.replace(tolerance=epsilon))
-    print(f"tolerance {epsilon:6g}: {result.iterations:2} iterations, {result.ee_mbit_per_joule:.4f} Mbit/J")
+    ee = result.ee_mbit_per_joule
+    print(f"tolerance {epsilon:6g}: {result.iterations:2} iterations, {ee:.4f} Mbit/J")
 
 # %% [markdown]
 # ```{solution-end}
@@ -291,7 +327,7 @@ for epsilon in (5e-3, 1e-3, 1e-4, 1e-5):
 # %%
 point = iteration.first_point(make_problem(example, paper))
 point = replace(point, eta=np.where(np.arange(paper.users) == 0, 0.0, 1.0))
-print(f"z = {point.z[0]:g}, and the power step gives the user a coefficient of {tuned.power_step(point)[0]:.3f}")
+print(f"z = {point.z[0]:g}; after a power step, eta = {tuned.power_step(point)[0]:.3f}")
 
 # %% [markdown]
 # ```{solution-end}

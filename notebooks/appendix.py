@@ -25,6 +25,7 @@ users = 40
 sum_se_target = 100
 
 # %% tags=["hide-input"]
+import itertools
 from dataclasses import replace
 
 import matplotlib.pyplot as plt
@@ -56,15 +57,15 @@ parameters = chapter_parameters(globals())
 
 # %%
 costly = parameters.replace(decoding_w_per_gbps=100)
-network, rng = dmimo.draw_network(costly), np.random.RandomState(0)
-answers = [
-    dmimo.evaluate(network, costly, eta=rng.rand(costly.users) ** skew, association=strongest_aps(network.gain, count))
-    for count in (1, 2, 3, 6)
-    for skew in np.linspace(0.1, 8, 12)
-]
-h = np.array([a.ee_mbit_per_joule for a in answers])
-h1 = np.array([energy_efficiency(a.sum_se, sum(a.power_w.values()) - a.power_w["decoding"], costly) for a in answers])
-assert (np.diff(h[np.argsort(h1)]) >= -1e-12).all(), "both objectives give one order"
+network, rng, pairs = dmimo.draw_network(costly), np.random.RandomState(0), []
+for count, skew in itertools.product((1, 2, 3, 6), np.linspace(0.1, 8, 12)):
+    eta, links = rng.rand(costly.users) ** skew, strongest_aps(network.gain, count)
+    answer = dmimo.evaluate(network, costly, eta=eta, association=links)
+    other_w = sum(answer.power_w.values()) - answer.power_w["decoding"]
+    without_decoding = energy_efficiency(answer.sum_se, other_w, costly)
+    pairs.append((without_decoding, answer.ee_mbit_per_joule))
+h1, h = np.transpose(sorted(pairs))
+assert (np.diff(h) >= -1e-12).all(), "both objectives give one order"
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "The EE with decoding power against the EE without it, for random choices. All points lie on one rising curve below the diagonal."}}
 fig, ax = plt.subplots(figsize=(5, 3))
@@ -77,7 +78,8 @@ plt.show()
 # %% [markdown]
 # ## B and C. Where the bounds are tight
 #
-# The {doc}`chapter on the transforms <transforms>` proves Lemmas 1 and 2 by completing a square. The paper's route is to maximise the bound over its parameter. For Lemma 1, let
+# The {doc}`chapter on the transforms <transforms>` proves Lemmas 1 and 2 by completing a square. The paper's route is to maximise the bound over its parameter. For Lemma 1, take one user, with
+# desired signal $\mathrm{DS}$, disturbance $I$ and signal-to-interference-plus-noise ratio (SINR) $\Gamma = \mathrm{DS}/I$. Let
 #
 # $$
 # \phi(z) = 2z\sqrt{\mathrm{DS}} - z^2 I.
@@ -90,7 +92,7 @@ plt.show()
 # $$
 #
 # So $\phi(z) \le \Gamma$ for every $z$. Lemma 2 is the same with $u$, $v$ and $b$ for $\mathrm{DS}$, $I$ and $z$. Note that this shows concavity in $z$. What the algorithm
-# needs is concavity in the *decisions*, which the {doc}`chapter on the transforms <transforms>` proves.
+# needs is concavity in the *decisions*, which that chapter proves too.
 #
 # ```{admonition} Erratum: the root covers the numerator alone
 # :class: warning
@@ -100,10 +102,21 @@ plt.show()
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "The bound as a parabola in z. Its top, at the value of equation (21), touches the SINR. The value printed in the appendix lies far down its side."}}
 desired, disturbance = 9.0, 3.0
-z = np.array([*np.linspace(0, 2, 200), np.sqrt(desired) / disturbance, np.sqrt(desired / disturbance)])
+z = np.array(
+    [
+        *np.linspace(0, 2, 200),
+        np.sqrt(desired) / disturbance,
+        np.sqrt(desired / disturbance),
+    ]
+)
 phi = 2 * z * np.sqrt(desired) - z**2 * disturbance
 fig, ax = plt.subplots(figsize=(5, 3))
-ax.axhline(desired / disturbance, color="grey", linestyle=":", label="SINR, for DS = 9 and $I$ = 3")
+ax.axhline(
+    desired / disturbance,
+    color="grey",
+    linestyle=":",
+    label="SINR, for DS = 9 and $I$ = 3",
+)
 ax.plot(z[:-2], phi[:-2])
 ax.plot(z[-2], phi[-2], "o", color="C2", markersize=8, label="Equation (21)")
 ax.plot(z[-1], phi[-1], "X", color="C1", markersize=9, label="Appendix B")
@@ -132,7 +145,8 @@ plt.show()
 # f(x'') \ge \tilde{f}(x'' \mid x') \ge \tilde{f}(x' \mid x') = f(x').
 # $$
 #
-# The SINRs are bounded, because powers are bounded and noise is not zero. The consumed power is at least its fixed part, and the penalty is never negative.
+# The SINRs are bounded: keep only the noise (9) in the denominator, and the Cauchy–Schwarz inequality gives
+# $\Gamma_t \le p_u\|\mathbf{b}_{tt}\|^2/\sigma^2$, also for fractional links. The consumed power is at least its fixed part, and the penalty is never negative.
 # So $f$ is bounded above, and a rising sequence that is bounded above converges.
 # ````
 #
@@ -140,42 +154,46 @@ plt.show()
 #
 # - It speaks of the *points* converging. Converging values do not imply that.
 # - It calls the limit a stationary point of (15). At best it is one of the relaxed problem: a point where neither step finds a direction of ascent.
-# - It covers the algorithm as stated, which renews the weights by (10) in every iteration. That is no ascent step, because (10) is best only if all APs serve the user.
+# - It covers the algorithm as stated, which renews the weights by (10) in every iteration. That is no ascent step, because (10) is best only if all access points serve the user.
 #
-# The last point can be seen. We follow five networks at Table II with a target of 105 bit/s/Hz, and record what each part of an iteration does to $f$.
+# The last point can be seen. We follow the first ten networks at Table II for five iterations each, and record what each part of an iteration does to $f$.
 
 # %%
-changes = []
-for number in range(5):
-    paper = dmimo.Parameters(sum_se_target=105, drop=number)
+moves = []
+for number in range(10):
+    paper = dmimo.Parameters(drop=number)
     point = iteration.first_point(make_problem(dmimo.draw_network(paper), paper))
-    for _ in range(4):
+    for _ in range(5):
         powered = replace(point, eta=tuned.power_step(point))
         linked = replace(powered, association=tuned.link_step(powered))
-        renewed = replace(linked, weights=iteration.renewed_weights(point.problem, linked.eta))
-        f = np.array([p.objective for p in (point, powered, linked, renewed)])
-        changes.append(np.diff(f) / abs(f[:-1]))
-        point = renewed
+        weights = iteration.renewed_weights(point.problem, linked.eta)
+        moves.append((point, powered, linked, replace(linked, weights=weights)))
+        point = moves[-1][-1]
 
 # %% tags=["hide-input"]
-changes = pd.DataFrame(changes, columns=["Power step", "Link step", "New weights"])
-falls = (changes < -1e-3).sum()  # smaller changes are within the steps' accuracy
-assert falls["Power step"] == falls["Link step"] == 0
-summary = {"Times f fell": [f"{count} of {len(changes)}" for count in falls], "Worst change": changes.min()}
-show_table(pd.DataFrame(summary, index=changes.columns), formats="+.2%")
-say(
-    "Neither step ever lowered the objective. "
-    + (
-        f"New weights did so {falls['New weights']} times. The falls are large because a target that was just met is missed again, and the penalty sets in."
-        if falls["New weights"]
-        else "On these networks the new weights did not either."
-    )
-)
+f = np.array([[point.objective for point in move] for move in moves])
+parts = ["Power step", "Link step", "New weights"]
+changes = pd.DataFrame(np.diff(f) / abs(f[:, :-1]), columns=parts)
+fell = changes < -1e-3
+fallen = [moves[index][-1] for index in np.flatnonzero(fell["New weights"])]
+assert fallen and not fell[parts[:2]].any(axis=None), "only new weights lower f"
+fined = sum(point.problem.penalty(point.se) > 0 for point in fallen)
+summary = {
+    "Falls": [f"{count} of {len(f)}" for count in fell.sum()],
+    "Worst change": changes.min(),
+}
+show_table(pd.DataFrame(summary, index=parts), formats="+.2%")
+say(f"""
+    A fall counts if it exceeds 0.1%, since the steps are solved to a tolerance.
+    Neither step ever lowered the objective. New weights did so {len(fallen)} times.
+    In {fined} of those, the new point misses the sum target or a floor, and the
+    large penalty (28) turns a small loss of rate into a large fall.
+""")
 
 # %% [markdown]
 # ```{admonition} Erratum: Theorem 1
 # :class: warning
-# The proposition above is what holds. The paper lists feasibility and ascent among the theorem's assumptions, and then argues for both in its proof. This takes
+# The proposition above is what holds. The rest of the theorem is unproved. That takes
 # little from the method in practice: see the {doc}`convergence chapter <convergence>` and the {doc}`errata <errata>`.
 # ```
 #
@@ -217,8 +235,11 @@ print(f"The ceiling is {1 / joules_per_bit / 1e6:,.0f} Mbit/J.")
 
 # %%
 paper = dmimo.Parameters()
-cheap, dear = (dmimo.solve(dmimo.draw_network(paper), paper.replace(decoding_w_per_gbps=w)) for w in (1, 100))
-print("Same links:", (cheap.association == dear.association).all(), "  Same powers:", np.allclose(cheap.eta, dear.eta))
+example = dmimo.draw_network(paper)
+cheap = dmimo.solve(example, paper)
+dear = dmimo.solve(example, paper.replace(decoding_w_per_gbps=100))
+print("Same links:", (cheap.association == dear.association).all())
+print("Same powers:", np.allclose(cheap.eta, dear.eta))
 print(f"EE: {cheap.ee_mbit_per_joule:.2f} and {dear.ee_mbit_per_joule:.2f} Mbit/J")
 
 # %% [markdown]
@@ -236,16 +257,21 @@ print(f"EE: {cheap.ee_mbit_per_joule:.2f} and {dear.ee_mbit_per_joule:.2f} Mbit/
 # ```
 #
 # A user's weights affect no other user. So let each user take its new weights only if they raise its own SINR. Then the proposition covers every part of the iteration.
+# We try it on the network with the worst fall above.
 # That does not promise a higher end, since the old weights may value the links not yet in use less well.
 
 # %%
-point = iteration.first_point(make_problem(dmimo.draw_network(paper), paper))
-for _ in range(5):
-    renewed = replace(point, weights=iteration.renewed_weights(point.problem, point.eta))
-    point = replace(point, weights=np.where(renewed.sinr >= point.sinr, renewed.weights, point.weights))
+worst = moves[changes["New weights"].argmin()][0].problem
+printed, _ = iteration.ascend(worst, tuned.STEPS)
+point = printed[0]
+for _ in printed[1:]:  # as many iterations
+    weights = iteration.renewed_weights(worst, point.eta)
+    better = replace(point, weights=weights).sinr >= point.sinr
+    point = replace(point, weights=np.where(better, weights, point.weights))
     point = replace(point, eta=tuned.power_step(point))
     point = replace(point, association=tuned.link_step(point))
-print(f"Safeguarded: {point.objective:.3f} Mbit/J. As printed: {cheap.history[-1].objective:.3f} Mbit/J.")
+print(f"Safeguarded: {point.objective:.3f} Mbit/J")
+print(f"As printed:  {printed[-1].objective:.3f} Mbit/J")
 
 # %% [markdown]
 # ```{solution-end}

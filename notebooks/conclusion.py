@@ -15,7 +15,7 @@
 # ```{admonition} What you will learn
 # :class: tip
 # - How much of the gain comes from power control, from choosing links, and from letting access points (APs) sleep.
-# - How a finite set of modulation and coding schemes changes the trade-off.
+# - How a finite list of modulations and codes changes the trade-off.
 # - What an idle network costs, and how the answer should follow the traffic.
 # ```
 
@@ -40,27 +40,44 @@ parameters = chapter_parameters(globals())
 # %% [markdown]
 # ## Which lever does the work?
 #
-# We take one network and hand over the levers one after another. The first choice has none: every user sends at full power, to the APs of the fixed association.
-# Then come the powers, then either sleep or the links, and at last all three.
+# We take one network and hand over the levers one after another. The first choice has none: every user sends at full power, to the APs of the *fixed association*:
+# the strongest ones, which together hold most of its gain. Then come the powers, then either sleep or the links, and at last all three.
+# Each of those four is a scheme of Section V.
 
-# %%
-network = dmimo.draw_network(parameters)
-fixed_links = make_problem(network, parameters, scheme="fully-static").allowed
-answers = {"Nothing": dmimo.evaluate(network, parameters, eta=np.ones(network.users), association=fixed_links)}
+# %% tags=["hide-input"]
 levers = {
     "Powers": "fully-static",
     "Powers, sleep": "fixed-association",
     "Powers, links": "no-activation",
     "All three": "joint",
 }
-answers |= {name: dmimo.solve(network, parameters, scheme=scheme) for name, scheme in levers.items()}
+
+# %%
+network = dmimo.draw_network(parameters)
+fixed_links = make_problem(network, parameters, scheme="fully-static").allowed
+untuned = {"eta": np.ones(network.users), "association": fixed_links}
+answers = {"Nothing": dmimo.evaluate(network, parameters, **untuned)}
+for name, scheme in levers.items():
+    answers[name] = dmimo.solve(network, parameters, scheme=scheme)
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "Bars of the energy efficiency when nothing is optimised, and when powers, sleep, links or all three are. A hatched bar misses a target."}}
 fig, ax = plt.subplots(figsize=(5, 2.6))
 for name, answer in answers.items():
     colour = SCHEME_LOOKS[levers[name]]["color"] if name in levers else "grey"
-    bar = ax.barh(name, answer.ee_mbit_per_joule, color=colour, hatch="" if answer.meets_targets else "//")
-    ax.bar_label(bar, [f"{answer.ee_mbit_per_joule:.2f}" + ("" if answer.meets_targets else " (missed)")], padding=3)
+    bar = ax.barh(
+        name,
+        answer.ee_mbit_per_joule,
+        color=colour,
+        hatch="" if answer.meets_targets else "//",
+    )
+    ax.bar_label(
+        bar,
+        [
+            f"{answer.ee_mbit_per_joule:.2f}"
+            + ("" if answer.meets_targets else " (missed)")
+        ],
+        padding=3,
+    )
 ax.set(xlabel="Energy efficiency (EE) [Mbit/J]", ylabel="Optimised")
 ax.margins(x=0.3)
 ax.invert_yaxis()
@@ -69,7 +86,9 @@ plt.show()
 
 # %% tags=["hide-input"]
 joint = answers["All three"]
-share = {name: watts / sum(joint.power_w.values()) for name, watts in joint.power_w.items()}
+share = {
+    name: watts / sum(joint.power_w.values()) for name, watts in joint.power_w.items()
+}
 say(
     f"In the joint answer, links take {share['links']:.0%} of the power, active APs {share['aps']:.0%} and transmission "
     f"{share['transmit']:.0%}. It has {joint.association.sum()} links where the fixed association has {fixed_links.sum()}. "
@@ -86,16 +105,17 @@ say(
 #
 # ## Future work 1: modulation and coding
 #
-# Equation (3) grants a user $w\log_2(1 + \Gamma_t)$ at any signal-to-interference-plus-noise ratio (SINR). A real radio picks from a list of modulation and coding
-# schemes. It needs more SINR than the formula says, it moves in steps, and it has a highest rate.
+# Equation (3) grants a user $w\log_2(1 + \Gamma_t)$ at any signal-to-interference-plus-noise ratio (SINR). A real radio picks from a list of *modes*, each a
+# modulation with a code. It needs more SINR than the formula says, it moves in steps, and it has a highest rate.
 #
-# Here is a simple model of that. Its three numbers are our assumptions, not a standard's: a gap of 2 dB, steps of a quarter bit, and at most 6 bits a symbol, as with 64-QAM.
+# Here is a simple model of that. Its three numbers are our assumptions, not a standard's: a gap of 2 dB, steps of a quarter bit, and at most 6 bits a symbol, as with a modulation of 64 points.
 
 
 # %%
 def coded_bits(sinr, gap_db=2.0, step=0.25, most=6.0):
-    """Bits per data symbol of the best scheme that this SINR supports."""
-    return np.minimum(step * np.floor(np.log2(1 + sinr / 10 ** (gap_db / 10)) / step), most)
+    """Bits per data symbol of the fastest mode that this SINR supports."""
+    bits = np.log2(1 + sinr / 10 ** (gap_db / 10))
+    return np.minimum(step * np.floor(bits / step), most)
 
 
 sinr = 2 ** (joint.se / parameters.prelog) - 1
@@ -105,15 +125,27 @@ coded_se = parameters.prelog * coded_bits(sinr)
 grid_db = np.linspace(-10, 35, 1500)
 fig, ax = plt.subplots()
 ax.plot(grid_db, np.log2(1 + 10 ** (grid_db / 10)), color="black", label="Equation (3)")
-ax.plot(grid_db, coded_bits(10 ** (grid_db / 10)), color="C1", label="With a list of schemes")
-ax.plot(np.clip(10 * np.log10(sinr + 1e-9), -10, 35), coded_bits(sinr), "o", color="C0", alpha=0.7, label="Users")
+ax.plot(
+    grid_db,
+    coded_bits(10 ** (grid_db / 10)),
+    color="C1",
+    label="With a list of modes",
+)
+ax.plot(
+    np.clip(10 * np.log10(sinr + 1e-9), -10, 35),
+    coded_bits(sinr),
+    "o",
+    color="C0",
+    alpha=0.7,
+    label="Users",
+)
 ax.set(xlabel="SINR [dB]", ylabel="Bits per data symbol")
 ax.legend()
 plt.show()
 
 # %% tags=["hide-input"]
 say(
-    f"With the same decisions, the sum SE goes from {joint.sum_se:.1f} to {coded_se.sum():.1f} bit/s/Hz, against a target of "
+    f"With the same decisions, the sum of spectral efficiencies (SE) goes from {joint.sum_se:.1f} to {coded_se.sum():.1f} bit/s/Hz, against a target of "
     f"{parameters.sum_se_target:g}. Of the {network.users} users, {np.sum(coded_bits(sinr) == 6)} sit on the flat top, where more SINR "
     f"buys nothing, and {np.sum(coded_se < parameters.user_se_target)} fall below the floor."
 )
@@ -125,23 +157,35 @@ say(
 #
 # ## Future work 2: traffic that varies
 #
-# Problem (15) has a fixed set of users. In a real network most of them are idle for much of the day. Let three quarters of ours fall silent, with a target to match,
-# and compare two responses: keep the links that were planned for all, or solve again.
+# Problem (15) has a fixed set of users. In a real network most of them are idle for much of the day. Keep a quarter of ours (at least one), let the others fall silent, and cut the target in proportion.
+# Then compare two responses: keep the links that were planned for all, or solve again.
 
 # %%
 awake = max(1, network.users // 4)
-night = parameters.replace(users=awake, sum_se_target=parameters.sum_se_target * awake / network.users)
-replanned = dmimo.solve(dmimo.draw_network(night), night)  # the same APs, and the first users of the same drop
-kept = dmimo.evaluate(
-    network, parameters, eta=joint.eta * (np.arange(network.users) < awake), association=joint.association
-)
+target = parameters.sum_se_target * awake / network.users
+night = parameters.replace(users=awake, sum_se_target=target)
+# A drop with fewer users has the same APs, and the first of the same users.
+replanned = dmimo.solve(dmimo.draw_network(night), night)
+eta = joint.eta * (np.arange(network.users) < awake)
+kept = dmimo.evaluate(network, parameters, eta=eta, association=joint.association)
 
 # %% tags=["hide-input"]
 rows = [
-    (name, int(a.association.sum()), int(a.active.sum()), sum(a.power_w.values()), a.sum_se)
+    (
+        name,
+        int(a.association.sum()),
+        int(a.active.sum()),
+        sum(a.power_w.values()),
+        a.sum_se,
+    )
     for name, a in (("Keep the plan", kept), ("Solve again", replanned))
 ]
-show_table(pd.DataFrame(rows, columns=["Response", "Links", "Active APs", "Power [W]", "Sum SE"]), formats=".1f")
+show_table(
+    pd.DataFrame(
+        rows, columns=["Response", "Links", "Active APs", "Power [W]", "Sum SE"]
+    ),
+    formats=".1f",
+)
 
 # %% [markdown]
 # In this power model a link costs the same whether or not it carries data, so a plan that is kept goes on paying for the silent users. Solving again also
@@ -157,19 +201,21 @@ show_table(pd.DataFrame(rows, columns=["Response", "Links", "Active APs", "Power
 # ```{exercise} Derive
 # :label: conclusion-gap
 #
-# Show that a gap of $G$ dB costs a user with a high SINR about $wG/3$ bit/s/Hz, and never more than $wG/3.01$.
+# Show that a gap of $\Delta$ dB costs a user less than $w\Delta/3$ bit/s/Hz, and nearly that much at a high SINR.
 # ```
 #
 # ```{solution-start} conclusion-gap
 # :class: dropdown
 # ```
 #
-# With $g = 10^{G/10}$, the loss is $w\log_2\frac{1 + \Gamma}{1 + \Gamma/g}$. The quotient rises with $\Gamma$ towards $g$, and $\log_2 g = G/(10\log_{10}2)$.
+# With $\kappa = 10^{\Delta/10}$, the loss is $w\log_2\frac{1 + \Gamma}{1 + \Gamma/\kappa}$. The quotient rises with $\Gamma$ towards $\kappa$, and
+# $\log_2\kappa = \Delta/(10\log_{10}2) \approx \Delta/3.01$.
 
 # %%
 for sinr_db in (0, 10, 30):
     linear = 10 ** (sinr_db / 10)
-    print(f"At {sinr_db:2} dB a gap of 2 dB costs {np.log2((1 + linear) / (1 + linear / 10**0.2)):.2f} bits a symbol.")
+    loss = np.log2((1 + linear) / (1 + linear / 10**0.2))
+    print(f"At {sinr_db:2} dB a gap of 2 dB costs {loss:.2f} bits a symbol.")
 
 # %% [markdown]
 # ```{solution-end}
@@ -178,25 +224,29 @@ for sinr_db in (0, 10, 30):
 # ```{exercise} Predict, then compute
 # :label: conclusion-cheap-links
 #
-# At Table II with no sum target, make every link 10, 100 and 1,000 times cheaper. When does the average user get a second AP?
+# At Table II with no sum target, make every link 10 and 100 times cheaper. Which lever matters most now? Is Algorithm 1's
+# relaxed answer still close to its rounded one?
 # ```
 #
 # ```{solution-start} conclusion-cheap-links
 # :class: dropdown
 # ```
 #
-# Not in this range. A second AP adds little rate, and as links get cheaper, the AP that has to wake for one becomes the larger cost.
+# Sleep does: the APs become the main cost, so users crowd onto fewer of them. And the relaxation becomes loose. By (15d), an AP
+# that gives each of its users a small fraction of a link needs only that fraction of its watts. Such an answer rounds badly. The
+# solver `search` of the {doc}`chapter on better solvers <better_solvers>` uses no fractions, and shows how much is lost. The table gives
+# the EE in Mbit/J.
 
 # %%
-paper = dmimo.Parameters(sum_se_target=0)
-for factor in (1, 10, 100, 1000):
-    cheap = paper.replace(
-        **{name: getattr(paper, name) / factor for name in ("lsfd_w", "processing_w", "signalling_w")}
-    )
-    answer = dmimo.solve(dmimo.draw_network(cheap), cheap)
-    print(
-        f"{factor:4} times cheaper: {answer.association.sum() / paper.users:.1f} APs a user, {answer.active.sum()} APs on"
-    )
+paper, table = dmimo.Parameters(sum_se_target=0), {}
+link_terms = ("lsfd_w", "processing_w", "signalling_w")
+for times in (1, 10, 100):
+    cheap = paper.replace(**{name: getattr(paper, name) / times for name in link_terms})
+    example = dmimo.draw_network(cheap)
+    repaired = dmimo.solve(example, cheap)
+    found = repaired.relaxed, repaired, dmimo.solve(example, cheap, solver="search")
+    table[f"Price / {times}"] = [answer.ee_mbit_per_joule for answer in found]
+show_table(pd.DataFrame(table, index=["Relaxed", "Repaired", "Search"]), formats=".1f")
 
 # %% [markdown]
 # ```{solution-end}

@@ -7,9 +7,9 @@
 # ---
 
 # %% [markdown]
-# # I. What does a faster network cost in energy?
+# # I. Why do speed and efficiency pull apart?
 #
-# An operator has a hundred small access points and forty users. It has promised them a total data rate. Which access
+# Picture an operator with a hundred small access points and forty users. It has promised them a total data rate. Which access
 # points should be on, whom should each one serve, and how loudly should each user send, so that every joule carries
 # the most bits? That is the question of {cite:t}`khan2025energy`.
 #
@@ -41,8 +41,9 @@ parameters = chapter_parameters(globals())
 # ## Two kinds of efficiency
 #
 # The **spectral efficiency** (SE) is the data rate per hertz of bandwidth, in bit/s/Hz. The **energy efficiency** (EE)
-# is the data rate per watt consumed, in bits per joule. Start with one link, with 20 MHz of bandwidth and a path loss
-# of 110 dB. Its circuits draw a constant power $P_0$. Raise its transmit power, and watch both efficiencies.
+# is the data rate per watt consumed, in bits per joule. Start with one sender and one receiver, with 20 MHz of bandwidth and a path loss
+# of 110 dB. Their circuits draw a constant power $P_0$. Raise the transmit power, and watch both efficiencies.
+# A dot marks the highest EE of each curve.
 
 # %% mystnb={"image": {"alt": "Energy efficiency against spectral efficiency for one link. Without circuit power it only falls. With circuit power it rises to a peak and then falls, and more circuit power gives a lower peak further to the right."}} tags=["hide-input"]
 paper, se = dmimo.Parameters(), np.linspace(0.05, 12, 240)
@@ -95,29 +96,44 @@ plt.show()
 
 # %%
 network = dmimo.draw_network(parameters)
-full_power = np.ones(network.users)
-by_rule = {
-    count: dmimo.evaluate(network, parameters, eta=full_power, association=strongest_aps(network.gain, count))
-    for count in (1, 2, 3, 5, 10)
-}
+eta, by_rule = np.ones(network.users), {}  # full power
+for count in (1, 2, 3, 5, 10):
+    links = strongest_aps(network.gain, count)
+    by_rule[count] = dmimo.evaluate(network, parameters, eta=eta, association=links)
 solution = dmimo.solve(network, parameters)
 
 # %% mystnb={"image": {"alt": "Energy efficiency against sum spectral efficiency when each user is served by its 1, 2, 3, 5 or 10 strongest APs, with the answer of Algorithm 1 as a star."}} tags=["hide-input"]
 fig, ax = plt.subplots()
-points = {count: (answer.sum_se, answer.ee_mbit_per_joule) for count, answer in by_rule.items()}
+points = {
+    count: (answer.sum_se, answer.ee_mbit_per_joule)
+    for count, answer in by_rule.items()
+}
 ax.plot(*zip(*points.values(), strict=True), label="$N$ strongest APs", **LOOKS[1])
 for count, point in points.items():
     ax.annotate(count, point, xytext=(4, 5), textcoords="offset points")
-ax.plot(solution.sum_se, solution.ee_mbit_per_joule, "*", color=LOOKS[0]["color"], markersize=14, label="Algorithm 1")
-ax.set(xlabel="Sum SE [bit/s/Hz]", ylabel="EE [Mbit/J]", ylim=(0, 1.2 * ax.get_ylim()[1]))
+ax.plot(
+    solution.sum_se,
+    solution.ee_mbit_per_joule,
+    "*",
+    color=LOOKS[0]["color"],
+    markersize=14,
+    label="Algorithm 1",
+)
+ax.set(
+    xlabel="Sum SE [bit/s/Hz]", ylabel="EE [Mbit/J]", ylim=(0, 1.2 * ax.get_ylim()[1])
+)
 ax.legend(loc="lower left")
 plt.show()
 
 # %% tags=["hide-input"]
 one, three = by_rule[1], by_rule[3]
-verdict = "meets every constraint" if solution.status == "feasible" else "does not meet every constraint"
+verdict = (
+    "meets every constraint"
+    if solution.status == "feasible"
+    else "does not meet every constraint"
+)
 found = f"""Asked for {parameters.sum_se_target:g} bit/s/Hz, Algorithm 1 reaches {solution.sum_se:.1f} bit/s/Hz at
-    {solution.ee_mbit_per_joule:.2f} Mbit/J, which {verdict}. It uses {solution.association.sum()} of the {solution.association.size} possible links, and
+    {solution.ee_mbit_per_joule:.2f} Mbit/J, and {verdict}. It uses {solution.association.sum()} of the {solution.association.size} possible links, and
     lets {(~solution.active).sum()} of the {network.aps} APs sleep."""
 say(f"""
     From $N = 1$ to $N = 3$, the sum SE changes by {three.sum_se / one.sum_se - 1:+.0%} and the EE by
@@ -143,8 +159,8 @@ plt.show()
 #    convex problems by fractional programming {cite}`shen2018fractional`. See {doc}`the chapter on transforms <transforms>` and {doc}`the algorithm chapter <algorithm>`.
 # 3. **Guidance for planning:** how the best number of APs and links moves with the load and the target.
 #    See {doc}`the trade-off chapter <tradeoff>`.
-# 4. **Simulations** of convergence, rounding and five other schemes. See {doc}`the convergence chapter <convergence>`, {doc}`the rounding chapter <rounding>` and
-#    {doc}`the comparison of schemes <schemes>`.
+# 4. **Simulations** of convergence, rounding and five other schemes. See the chapters on {doc}`convergence <convergence>`, {doc}`rounding <rounding>` and
+#    {doc}`the schemes <schemes>`.
 #
 # The uplink needs a treatment of its own. In the downlink, an AP that gives a user no power does not serve that user,
 # so power control already decides the association. In the uplink, a user's signal reaches every AP whether or not it
@@ -209,7 +225,7 @@ print(f"search {ee.max() / 1e6:.1f}, formula {formula / 1e6:.1f} Mbit/J")
 # ```{exercise} Predict, then compute
 # :label: introduction-quiet
 #
-# At the paper's parameters, each user has one link. All users cut their power to a tenth. Does the EE rise or fall?
+# Take the paper's parameters, and give each user one link. All users cut their power to a tenth. Does the EE rise or fall?
 # ```
 #
 # ```{solution-start} introduction-quiet
@@ -220,9 +236,11 @@ print(f"search {ee.max() / 1e6:.1f}, formula {formula / 1e6:.1f} Mbit/J")
 
 # %%
 example = dmimo.draw_network(paper)
+links = strongest_aps(example.gain, 1)
 for share in (1, 0.1):
-    answer = dmimo.evaluate(example, paper, eta=np.full(40, share), association=strongest_aps(example.gain, 1))
-    print(f"{answer.sum_se:.1f} bit/s/Hz, {sum(answer.power_w.values()):.0f} W, {answer.ee_mbit_per_joule:.2f} Mbit/J")
+    answer = dmimo.evaluate(example, paper, eta=np.full(40, share), association=links)
+    watts, ee = sum(answer.power_w.values()), answer.ee_mbit_per_joule
+    print(f"× {share}: {answer.sum_se:.1f} bit/s/Hz, {watts:.0f} W, {ee:.2f} Mbit/J")
 
 # %% [markdown]
 # ```{solution-end}

@@ -31,7 +31,12 @@ import numpy as np
 
 import dmimo
 from dmimo.model.channel import prepare_channel
-from dmimo.model.lsfd import incoherent_power, lsfd_weights, serving_sinr, serving_weights
+from dmimo.model.lsfd import (
+    incoherent_power,
+    lsfd_weights,
+    serving_sinr,
+    serving_weights,
+)
 from dmimo.model.ranking import strongest_aps
 from dmimo.model.sinr import sinr_terms, spectral_efficiency
 from dmimo.plots.style import LOOKS
@@ -57,7 +62,14 @@ best = lsfd_weights(*two[:2])[:, 0]
 # %% mystnb={"image": {"alt": "SINR against the weight of the second AP. The peak lies at a negative weight, where the formula puts it. It is higher than the SINR of the first AP alone, and much higher than with equal weights."}} tags=["hide-input"]
 fig, ax = plt.subplots()
 ax.plot(second, 10 * np.log10(tried))
-ax.plot(best[1] / best[0], 10 * np.log10(serving_sinr(*two)[0]), "*", markersize=14, color="C1", label="Equation (10)")
+ax.plot(
+    best[1] / best[0],
+    10 * np.log10(serving_sinr(*two)[0]),
+    "*",
+    markersize=14,
+    color="C1",
+    label="Equation (10)",
+)
 ax.plot(0, 10 * np.log10(tried[150]), "o", color="C2", label="First AP alone")
 ax.plot(1, 10 * np.log10(tried[250]), "s", color="black", label="Equal weights")
 ax.set(xlabel="Weight of the second AP", ylabel="SINR [dB]")
@@ -170,7 +182,8 @@ matrix = np.diag(incoherent_power(channel, eta)[:, 0]) + leak @ leak.T
 dense = np.linalg.solve(matrix, channel.amplitude[:, 0])
 
 fast = serving_weights(channel, eta, np.ones(network.gain.shape, dtype=bool))[:, 0]
-print(f"relative difference: {np.linalg.norm(fast - dense) / np.linalg.norm(dense):.0e}")
+difference = np.linalg.norm(fast - dense) / np.linalg.norm(dense)
+print(f"relative difference: {difference:.0e}")
 
 # %% [markdown]
 # ## All APs, or the serving APs?
@@ -195,7 +208,9 @@ def three_sinrs(count):
     links = strongest_aps(network.gain, count)
     return {
         "(10) over the serving APs": serving_sinr(channel, eta, links),
-        "(10) over all APs": sinr_terms(channel, eta, links, lsfd_weights(channel, eta)).sinr,
+        "(10) over all APs": sinr_terms(
+            channel, eta, links, lsfd_weights(channel, eta)
+        ).sinr,
         "Equal weights": sinr_terms(channel, eta, links, np.ones(links.shape)).sinr,
     }
 
@@ -206,7 +221,10 @@ sinrs = {count: three_sinrs(count) for count in (1, 2, 3, 5, 10, 20)}
 fig, ax = plt.subplots()
 for label, look in zip(sinrs[1], LOOKS, strict=False):
     ax.semilogx(
-        [*sinrs], [spectral_efficiency(row[label], parameters).sum() for row in sinrs.values()], label=label, **look
+        [*sinrs],
+        [spectral_efficiency(row[label], parameters).sum() for row in sinrs.values()],
+        label=label,
+        **look,
     )
 ax.set(xlabel="APs for each user, $N$", ylabel="Sum SE [bit/s/Hz]")
 ax.set_xticks([*sinrs], [*sinrs])
@@ -217,8 +235,12 @@ plt.show()
 # %% tags=["hide-input"]
 for count in (2, 10):
     serving, over_all, equal = sinrs[count].values()
-    assert (over_all <= serving * (1 + 1e-6)).all(), "no weights can beat those for the serving APs"
-    loss_all, loss_equal = (1 - np.log1p(sinr).sum() / np.log1p(serving).sum() for sinr in (over_all, equal))
+    assert (over_all <= serving * (1 + 1e-6)).all(), (
+        "no weights can beat those for the serving APs"
+    )
+    loss_all, loss_equal = (
+        1 - np.log1p(sinr).sum() / np.log1p(serving).sum() for sinr in (over_all, equal)
+    )
     say(f"""
         At $N = {count}$, the weights for all APs lose {abs(loss_all):.2%} of the sum SE, and up to
         {abs(1 - over_all / serving).max():.1%} of one user's SINR. Equal weights lose {abs(loss_equal):.1%} of the sum SE.
@@ -259,7 +281,7 @@ for rows in ([1, 0], [0, 1], [1, 1]):
 # ```{exercise} Predict, then compute
 # :label: lsfd-signs
 #
-# At the paper's parameters, each user has its five strongest APs. Are there more negative weights with 1 pilot, with 5 or with 40?
+# Take the paper's parameters, and give each user its five strongest APs. Are there more negative weights with 1 pilot, with 5 or with 40?
 # ```
 #
 # ```{solution-start} lsfd-signs
@@ -273,7 +295,8 @@ for rows in ([1, 0], [0, 1], [1, 1]):
 example = dmimo.draw_network(paper)
 links = strongest_aps(example.gain, 5)
 for length in (1, 5, 40):
-    weights = serving_weights(prepare_channel(example, paper.replace(pilot_length=length)), np.ones(40), links)
+    prepared = prepare_channel(example, paper.replace(pilot_length=length))
+    weights = serving_weights(prepared, np.ones(40), links)
     print(f"L_p = {length:2}: {np.mean(weights[links] < 0):.0%} negative")
 
 # %% [markdown]
@@ -295,10 +318,12 @@ for length in (1, 5, 40):
 # $W_{mt}$ and at the pilots, not at $\beta_{mt}$ alone. Is the strongest AP even the best first one?
 
 # %%
-inputs, first = (prepare_channel(example, paper), np.ones(40)), strongest_aps(example.gain, 1)
-searched = np.max([serving_sinr(*inputs, first | (np.arange(100) == ap)[:, None]) for ap in range(100)], axis=0)
-gained = searched / serving_sinr(*inputs, strongest_aps(example.gain, 2))
-print(f"{(gained > 1.001).sum()} of 40 users do better, by up to {10 * np.log10(gained.max()):.1f} dB")
+inputs = prepare_channel(example, paper), np.ones(40)
+first, rows = strongest_aps(example.gain, 1), np.eye(100, dtype=bool)[:, :, None]
+searched = np.max([serving_sinr(*inputs, first | row) for row in rows], axis=0)
+by_gain = serving_sinr(*inputs, strongest_aps(example.gain, 2))
+more_db = 10 * np.log10(searched / by_gain)
+print(f"{sum(more_db > 0.01)} of 40 users do better, by up to {more_db.max():.1f} dB")
 
 # %% [markdown]
 # ```{solution-end}

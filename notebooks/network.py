@@ -78,9 +78,14 @@ points_xy = np.stack(np.meshgrid(axis_m, axis_m), axis=-1).reshape(-1, 2)
 corner_xy = np.array([[0.4, 0.35]]) * parameters.side_m
 reach_m = distances_m(corner_xy, points_xy, parameters.side_m).reshape(121, 121)
 fig, ax = plt.subplots(figsize=(5, 4.2))
-fig.colorbar(ax.contourf(axis_m, axis_m, reach_m, cmap="Blues_r", alpha=0.7), label="Distance from the user [m]")
+fig.colorbar(
+    ax.contourf(axis_m, axis_m, reach_m, cmap="Blues_r", alpha=0.7),
+    label="Distance from the user [m]",
+)
 ax.plot(*network.ap_xy.T, "k^", markersize=4, label="AP")
-ax.plot(*corner_xy.T, "o", color="C3", markeredgecolor="black", markersize=10, label="User")
+ax.plot(
+    *corner_xy.T, "o", color="C3", markeredgecolor="black", markersize=10, label="User"
+)
 ax.set(xlabel="x [m]", ylabel="y [m]", aspect="equal")
 fig.legend(loc="outside upper center", ncols=2)
 plt.show()
@@ -95,18 +100,18 @@ show_source(offsets_m)
 # %% [markdown]
 # ## Path loss
 #
-# The paper takes its propagation from {cite:t}`ngo2017cell`. The received power falls with the distance $d$ as
-# $d^{-3.5}$ beyond a breakpoint $d_1$, as $d^{-2}$ between $d_0$ and $d_1$, and not at all within $d_0$. In decibels
-# these are three straight lines against $\log_{10} d$.
+# The paper takes its propagation from {cite:t}`ngo2017cell`. The received power falls with the distance $r$ as
+# $r^{-3.5}$ beyond a breakpoint $d_1$, as $r^{-2}$ between $d_0$ and $d_1$, and not at all within $d_0$. In decibels
+# these are three straight lines against $\log_{10} r$.
 #
-# Let $L$ be the loss in dB at 1 km, and measure distances in km. The far line is then $-L - 35\log_{10} d$. The middle
-# line has slope $-20$ and must meet the far one at $d_1$. So it is $-L - 35\log_{10} d_1 - 20\log_{10}(d/d_1)$. The near
+# Let $L$ be the loss in dB at 1 km, and measure distances in km. The far line is then $-L - 35\log_{10} r$. The middle
+# line has slope $-20$ and must meet the far one at $d_1$. So it is $-L - 35\log_{10} d_1 - 20\log_{10}(r/d_1)$. The near
 # line keeps the value at $d_0$. One expression covers all three:
 #
 # $$
 # \begin{aligned}
-# \mathrm{PL}(d) = -L &- 15\log_{10}\max(d, d_1) \\
-# &- 20\log_{10}\max(d, d_0).
+# \mathrm{PL}(r) = -L &- 15\log_{10}\max(r, d_1) \\
+# &- 20\log_{10}\max(r, d_0).
 # \end{aligned}
 # $$
 
@@ -116,22 +121,36 @@ show_source(path_gain_db, docstring=False)
 # %% [markdown]
 # ## Shadowing
 #
-# Two paths of one length differ, because one crosses a square and the other a building. Each obstacle multiplies the
+# Two paths of one length differ, because one crosses a park and the other a building. Each obstacle multiplies the
 # power by some factor. In decibels the factors add, and their sum is nearly Gaussian. This is log-normal **shadowing**:
 #
 # $$
-# 10\log_{10}\beta_{mt} = \mathrm{PL}(d) + \sigma_{sh}\,\chi_{mt},
+# 10\log_{10}\beta_{mt} = \mathrm{PL}(r) + \sigma_{sh}\,\chi_{mt},
 # $$
 #
-# where $d$ is the distance from AP $m$ to user $t$, $\chi_{mt}$ is a standard normal value, and $\sigma_{sh}$ is the spread in dB. We apply it beyond $d_1$ only. The result $\beta_{mt}$ is the **path gain**,
+# where $r$ is the distance from AP $m$ to user $t$, $\chi_{mt}$ is a standard normal value, and $\sigma_{sh}$ is the spread in dB. We apply it beyond $d_1$ only. The result $\beta_{mt}$ is the **path gain**,
 # which the paper calls the large-scale fading coefficient (LSFC).
 
 # %% mystnb={"image": {"alt": "Path gain against distance on a logarithmic axis. A line shows the three-slope path loss, and a dot shows each pair of AP and user, with its shadowing."}} tags=["hide-input"]
 line_m = np.geomspace(1, max(distance_m.max(), 2 * parameters.far_breakpoint_m), 200)
 fig, ax = plt.subplots()
-ax.semilogx(distance_m.ravel(), network.gain_db.ravel(), ".", markersize=3, alpha=0.4, label="A pair of AP and user")
-ax.semilogx(line_m, path_gain_db(line_m, parameters), color="black", label="Path loss alone")
-ax.axhline(10 * np.log10(parameters.noise_w / parameters.max_power_w), color="C1", ls="--", label="Signal equals noise")
+ax.semilogx(
+    distance_m.ravel(),
+    network.gain_db.ravel(),
+    ".",
+    markersize=3,
+    alpha=0.4,
+    label="A pair of AP and user",
+)
+ax.semilogx(
+    line_m, path_gain_db(line_m, parameters), color="black", label="Path loss alone"
+)
+ax.axhline(
+    10 * np.log10(parameters.noise_w / parameters.max_power_w),
+    color="C1",
+    ls="--",
+    label="Signal equals noise",
+)
 ax.set(xlabel="Distance [m]", ylabel="Path gain [dB]")
 ax.legend(loc="lower left")
 plt.show()
@@ -170,14 +189,16 @@ uplink = parameters.prelog * parameters.coherence_length
 spans = {"Pilots": parameters.pilot_length, "Uplink data": uplink}
 spans["Other use"] = parameters.coherence_length - sum(spans.values())
 fig, ax = plt.subplots(figsize=(5, 1.5))
-for (label, span), end, colour in zip(spans.items(), np.cumsum([*spans.values()]), ("C1", "C0", "0.8"), strict=True):
+for (label, span), end, colour in zip(
+    spans.items(), np.cumsum([*spans.values()]), ("C1", "C0", "0.8"), strict=True
+):
     ax.barh(0, span, left=end - span, color=colour, label=label)
 ax.set(xlabel="Symbols of one block", yticks=[], xlim=(0, parameters.coherence_length))
 fig.legend(loc="outside upper center", ncols=3)
 plt.show()
 
 # %% [markdown]
-# Two time scales result. Channel estimates and combiners change with every block. Powers, links and sleeping APs depend
+# Two time scales result. What an AP knows of its channels changes with every block. Powers, links and sleeping APs depend
 # on $\beta_{mt}$ alone, and last for many blocks. The paper optimises on the slow scale.
 #
 # ## Table II
@@ -191,11 +212,14 @@ table = pd.DataFrame({"Symbol": [f"${info.symbol}$" for info in printed]})
 table["Value"] = [f"{info.default:,.10g} {info.unit}" for info in printed]
 table["Meaning and name"] = [f"{info.meaning}: `{info.name}`" for info in printed]
 if any(info.name in parameters.changes() for info in printed):
-    table["In this build"] = [f"{getattr(parameters, info.name):,.10g}" for info in printed]
+    table["In this build"] = [
+        f"{getattr(parameters, info.name):,.10g}" for info in printed
+    ]
 show_table(table, markup=True)
 
 # %% [markdown]
-# The paper gives no units for $\lambda_1$ and $\lambda_2$; those above are ours. For the path loss and the noise it refers
+# Later chapters explain the targets, the watts and the two penalty weights $\lambda_1$ and $\lambda_2$. The paper gives
+# no units for those weights; the ones above are ours. For the path loss and the noise it refers
 # to {cite:t}`ngo2017cell`. {doc}`The manual <../book/manual/parameters>` lists these and our own assumptions, each with its source.
 #
 # **Take-away.** A network is its $M \times T$ matrix of path gains. Everything that follows uses that matrix and never
@@ -206,7 +230,7 @@ show_table(table, markup=True)
 # ```{exercise} Derive
 # :label: network-nearest
 #
-# On a wrapped square of side $S$, find the chance that no AP lies within $r < S/2$ of a user. What is the median distance
+# On a wrapped square of side $\ell$, find the chance that no AP lies within $r < \ell/2$ of a user. What is the median distance
 # to the nearest of 100 APs on a square kilometre?
 # ```
 #
@@ -214,14 +238,15 @@ show_table(table, markup=True)
 # :class: dropdown
 # ```
 #
-# One AP falls in the disc with probability $\pi r^2/S^2$, wherever the user is, since the square has no edges. The APs are
-# independent, so all miss it with probability $(1 - \pi r^2/S^2)^M$. Set this to ½:
-# $r = S\sqrt{(1 - 2^{-1/M})/\pi}$. Four times the APs about halve the distance.
+# One AP falls in the disc with probability $\pi r^2/\ell^2$, wherever the user is, since the square has no edges. The APs are
+# independent, so all miss it with probability $(1 - \pi r^2/\ell^2)^M$. Set this to ½:
+# $r = \ell\sqrt{(1 - 2^{-1/M})/\pi}$. Four times the APs about halve the distance.
 
 # %%
-examples = [dmimo.draw_network(dmimo.Parameters(drop=index)) for index in range(50)]
-nearest_m = np.array([distances_m(each.ap_xy, each.user_xy, 1000).min(axis=0) for each in examples])
-print(f"formula {1000 * np.sqrt((1 - 2**-0.01) / np.pi):.1f} m, 50 drops {np.median(nearest_m):.1f} m")
+drawn = [dmimo.draw_network(dmimo.Parameters(drop=index)) for index in range(50)]
+nearest_m = [distances_m(each.ap_xy, each.user_xy, 1000).min(axis=0) for each in drawn]
+formula_m = 1000 * np.sqrt((1 - 2**-0.01) / np.pi)
+print(f"formula {formula_m:.1f} m, 50 drops {np.median(nearest_m):.1f} m")
 
 # %% [markdown]
 # ```{solution-end}
@@ -239,12 +264,19 @@ print(f"formula {1000 * np.sqrt((1 - 2**-0.01) / np.pi):.1f} m, 50 drops {np.med
 # ```
 #
 # It raises it. A user picks the best of many APs, so it keeps the lucky draws and ignores the rest. This is
-# **macro-diversity**. The lucky draws of other users are interference, so the SINR need not gain as much.
+# **macro-diversity**. The lucky draws of other users are interference, so its data rate need not gain as much.
+
 
 # %%
+def best_gains_db(setting, count):
+    """Each user's gain to its strongest AP, in that many drops."""
+    drawn = (dmimo.draw_network(setting.replace(drop=index)) for index in range(count))
+    return np.ravel([each.gain_db.max(axis=0) for each in drawn])
+
+
 for spread_db in (0, 8):
-    drawn = [dmimo.draw_network(dmimo.Parameters(shadowing_db=spread_db, drop=index)) for index in range(50)]
-    print(f"shadowing of {spread_db} dB: {np.mean([each.gain_db.max(axis=0) for each in drawn]):.1f} dB")
+    mean_db = best_gains_db(dmimo.Parameters(shadowing_db=spread_db), 50).mean()
+    print(f"shadowing of {spread_db} dB: {mean_db:.1f} dB")
 
 # %% [markdown]
 # ```{solution-end}
@@ -263,15 +295,15 @@ for spread_db in (0, 8):
 #
 # At first, shorter paths gain more than the smaller arrays lose. With one antenna an AP, the median has stopped rising,
 # though the unluckiest users still gain. But a small array cancels
-# little interference, and each AP needs a site, a fronthaul and power. Repeat the comparison with the SE of {doc}`the SINR chapter <sinr>`
+# little interference, and each AP needs a site, a fronthaul and power. Repeat the comparison with the data rates of {doc}`the SINR chapter <sinr>`
 # and the watts of {doc}`the power chapter <power>`.
 
 # %%
 for sites in (1, 10, 100, 800):
     setting = dmimo.Parameters(aps=sites, antennas=800 // sites, max_users_per_ap=40)
-    best = [dmimo.draw_network(setting.replace(drop=index)).gain.max(axis=0) for index in range(20)]
-    snr_db = 10 * np.log10(setting.antennas * np.ravel(best) * setting.max_power_w / setting.noise_w)
-    print(f"M = {sites:3}: median {np.median(snr_db):4.1f} dB, 5th percentile {np.percentile(snr_db, 5):4.1f} dB")
+    budget_db = 10 * np.log10(setting.antennas * setting.max_power_w / setting.noise_w)
+    median, low = np.percentile(budget_db + best_gains_db(setting, 20), [50, 5])
+    print(f"M = {sites:3}: median {median:4.1f} dB, 5th percentile {low:4.1f} dB")
 
 # %% [markdown]
 # ```{solution-end}

@@ -19,7 +19,7 @@
 # - How to make a figure for an IEEE column.
 # ```
 #
-# This chapter uses Python. {doc}`/book/manual/your_algorithm` takes the same steps on the command line.
+# This chapter uses Python. {doc}`The manual </book/manual/your_algorithm>` takes the same steps on the command line.
 
 # %% tags=["parameters", "hide-input"]
 aps = 100
@@ -30,6 +30,7 @@ sum_se_target = 100
 import tempfile
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import numpy as np
 from IPython.display import Image
 
@@ -37,7 +38,14 @@ import dmimo
 from dmimo.experiments.comparison import compare
 from dmimo.plots.column import column_figure, save_column
 from dmimo.plots.network import plot_network
-from dmimo.publish.page import chapter_axes, chapter_parameters, escape, offer_csv, say, show_table
+from dmimo.publish.page import (
+    chapter_axes,
+    chapter_parameters,
+    escape,
+    offer_csv,
+    say,
+    show_table,
+)
 
 parameters = chapter_parameters(globals())
 parameters = parameters.replace(drops=parameters.drops or 8)
@@ -74,7 +82,8 @@ def town(parameters):
 network = town(parameters)
 modest = parameters.replace(sum_se_target=parameters.sum_se_target / 4)
 ours = dmimo.solve(network, modest)
-figure = plot_network(network, ours)
+plot_network(network, ours)
+plt.show()
 
 # %% tags=["hide-input"]
 say(
@@ -86,7 +95,7 @@ say(
 
 # %% [markdown]
 # The positions only served to compute gains. Gains from a ray tracer or from MATLAB come in as a file. Here we write
-# one and read it back. {doc}`/book/manual/network_files` lists the formats, units and layouts.
+# one and read it back. {doc}`The page on network files </book/manual/network_files>` lists the formats, units and layouts.
 
 # %%
 file = Path(folder.name, "town.mat")
@@ -101,15 +110,15 @@ print(loaded, "- same gains:", np.allclose(loaded.gain_db, network.gain_db))
 #
 # - **Fading is uncorrelated Rayleigh.** A ray tracer's line of sight and angles are not used. Where they matter, the
 #   SE here describes a channel with your gains, and not your channel.
-# - **The pre-log holds a ½.** The SE is $w \log_2(1 + \mathrm{SINR})$, where SINR is the signal to interference and
-#   noise ratio. With $L_p$ pilot symbols in a block of $L_c$, the paper takes $w = \frac12 (1 - L_p / L_c)$, which
+# - **The pre-log holds a ½.** The SE is $w \log_2(1 + \mathrm{SINR})$, where SINR is the signal-to-interference-plus-noise
+#   ratio. With $L_p$ pilot symbols in a block of $L_c$, the paper takes $w = \frac12 (1 - L_p / L_c)$, which
 #   leaves half of the data symbols to the downlink. If your own work has no ½, set `uplink_share=1`, or your SEs will
 #   be twice ours.
 # - **Noise, antennas and the power model are parameters.** They do not come from the file. Pilots and zero-forcing
 #   groups follow our rules, unless the file gives them.
 #
 # ## An algorithm of your own
-# A solver is a function of a network and the parameters. It returns the power coefficients $\eta_t$, each between 0
+# A solver is a function of a network and the parameters. It returns the power coefficients $\eta_t^u$, each between 0
 # and 1, and the association: a matrix with a 1 where AP $m$ serves user $t$. An AP with no user sleeps.
 #
 # This one is naive on purpose. Everybody sends at full power. In each round, every user takes one more AP, the strongest
@@ -143,11 +152,14 @@ print(*mine.violations, sep="\n")
 # %% [markdown]
 # ## Many drops
 # One drop proves little. A *sweep* solves every drop at every point of a grid, and returns one row for each solve. We
-# vary the sum SE target, and run `greedy` beside two of the paper's {doc}`schemes <schemes>`.
+# vary the sum SE target, and run `greedy` beside two of the paper's {doc}`schemes <schemes>`: the joint one, and
+# Small-Cell, which gives each user one AP. The table shows the first row of each method.
 
 # %% tags=["hide-input"]
 shares = np.array([0.15, 0.25, 0.35, 0.45])
-targets = chapter_axes(globals()).get("sum_se_target", parameters.sum_se_target * shares)
+targets = chapter_axes(globals()).get(
+    "sum_se_target", parameters.sum_se_target * shares
+)
 quietly = {"networks": town, "jobs": 1, "progress": False}
 
 # %%
@@ -162,8 +174,8 @@ examples = rows.drop_duplicates(["scheme", "solver"])
 show_table(examples[["scheme", "solver", "drop", "status", "ee_scored"]])
 
 # %% [markdown]
-# The column `ee_scored` follows the paper's rule: a drop scores zero if it misses the sum target, or if too many users
-# miss theirs. Had `greedy` raised an error, its row would say `solver_failed` and hold no number.
+# The column `ee_scored` follows the paper's rule: a drop scores zero if it misses the sum target, or if more than a
+# share `outage_share` of the users miss their own floor. So a row can say `targets_missed` and still score. Had `greedy` raised an error, its row would say `solver_failed` and hold no number.
 #
 # `compare` averages the rows, and `column_figure` draws them 3.5 inches wide. Together they are `dmimo plot`.
 
@@ -176,7 +188,11 @@ Image(picture, width=480)
 # %% tags=["hide-input"]
 say(
     f"Drops for each point: {parameters.drops}. "
-    + ("Bars are 95% intervals. " if parameters.drops > 1 else "One drop gives no interval. ")
+    + (
+        "Bars are 95% intervals. "
+        if parameters.drops > 1
+        else "One drop gives no interval. "
+    )
     + "The strip shows the share of drops that score above zero, so that a fall in EE can be told from a rise in zeros. "
     + escape(" ".join(rows.attrs["notes"]))
 )
@@ -184,7 +200,7 @@ if (summary.loc[summary["method"] == "small-cell", "difference"] > 1e-6).any():
     say(
         "Small-Cell is a restriction of the joint problem, yet its mean is higher at some target here. "
         "Algorithm 1 finds a local optimum, so the freer problem can end lower. "
-        "For another baseline, try the solver `search`: see {doc}`better_solvers`."
+        "For another baseline, try the solver `search`: see {doc}`the chapter on better solvers <better_solvers>`."
     )
 offer_csv(summary, "town.csv")
 
@@ -193,20 +209,20 @@ offer_csv(summary, "town.csv")
 # Two error bars can overlap although one method wins on every drop. Part of their length comes from the drops
 # themselves: a lucky town lifts both methods.
 #
-# Let $x_k$ and $y_k$ be the two scores on drop $k$ of $n$. Take their difference $d_k = x_k - y_k$ first, and average
-# afterwards. The luck that they share cancels:
+# Let $x_k$ and $y_k$ be the two scores on drop $k$ of $n$. Take their difference $\Delta_k = x_k - y_k$ first, and average
+# afterwards. The more luck they share, the larger their covariance, and the steadier the difference:
 #
 # $$
 # \begin{aligned}
-# \operatorname{var}(d) = {} & \operatorname{var}(x) + \operatorname{var}(y) \\
-# & - 2 \operatorname{cov}(x, y).
+# \operatorname{Var}[\Delta] = {} & \operatorname{Var}[x] + \operatorname{Var}[y] \\
+# & - 2 \operatorname{Cov}[x, y].
 # \end{aligned}
 # $$
 #
-# With the mean $\bar d$ and the sample standard deviation $s_d$ of the differences, the 95% *paired interval* is
+# With the mean $\bar\Delta$ and the sample standard deviation $s_\Delta$ of the differences, the 95% *paired interval* is
 #
 # $$
-# \bar d \pm t_{n-1} \frac{s_d}{\sqrt n},
+# \bar\Delta \pm t_{n-1} \frac{s_\Delta}{\sqrt n},
 # $$
 #
 # where $t_{n-1}$ is the 97.5% point of Student's distribution with $n - 1$ degrees of freedom. If the interval leaves
@@ -214,14 +230,24 @@ offer_csv(summary, "town.csv")
 
 # %% tags=["hide-input"]
 gaps = summary[summary["method"] == "greedy"]
-headings = {"sum_se_target": "Target", "difference": "Gap", "difference_low": "From", "difference_high": "To"}
+headings = {
+    "sum_se_target": "Target",
+    "difference": "Gap",
+    "difference_low": "From",
+    "difference_high": "To",
+}
 show_table(
-    gaps[list(headings)].rename(columns=headings), formats={"Target": "g", "Gap": ".2f", "From": ".2f", "To": ".2f"}
+    gaps[list(headings)].rename(columns=headings),
+    formats={"Target": "g", "Gap": ".2f", "From": ".2f", "To": ".2f"},
 )
 behind, ahead = (gaps["difference_high"] < 0).sum(), (gaps["difference_low"] > 0).sum()
 say(
     f"Targets at which `greedy` is clearly behind: {behind} of {len(gaps)}. Clearly ahead: {ahead}."
-    + (" Elsewhere, these drops cannot tell the two apart." if behind + ahead < len(gaps) else "")
+    + (
+        " Elsewhere, these drops cannot tell the two apart."
+        if behind + ahead < len(gaps)
+        else ""
+    )
 )
 
 # %% [markdown]
@@ -232,33 +258,32 @@ say(
 # and the share of feasible drops beside the means, and say that the fading model is still the paper's.
 #
 # ## Exercises
-# ```{exercise}
+# ```{exercise} Derive
 # :label: own-pairing
-# Two methods have the same variance $\sigma^2$ over drops, and their scores have the correlation $\rho$. Derive how
-# many more drops are needed for the same interval if each method is run on drops of its own. Then estimate $\rho$ for
-# `greedy` and the joint scheme at the lowest target.
+# Two methods have the same variance $V$ over drops, and their scores have the correlation $\rho$. Derive how
+# many more drops are needed for the same interval if each method is run on drops of its own. Then estimate $\rho$
+# between the joint scheme and each of its two rivals.
 # ```
 # ```{solution-start} own-pairing
 # :class: dropdown
 # ```
-# On the same drops, $\operatorname{var}(d) = 2\sigma^2 (1 - \rho)$. On separate drops the covariance is zero, and
-# $\operatorname{var}(d) = 2\sigma^2$. The interval's width goes as $\sqrt{\operatorname{var}(d) / n}$, so separate
-# drops need $1 / (1 - \rho)$ times as many.
+# On the same drops, $\operatorname{Var}[\Delta] = 2V(1 - \rho)$. On separate drops the covariance is zero, and
+# $\operatorname{Var}[\Delta] = 2V$. The interval's width goes as $\sqrt{\operatorname{Var}[\Delta] / n}$, so separate
+# drops need $1 / (1 - \rho)$ times as many. Pairing thus gains much where $\rho$ is near 1, and nothing where it is near 0,
+# as when only one method often scores zero. The table gives $\rho$; a dash means that a method's scores did not vary.
 
 # %%
-lowest = rows["sum_se_target"] == rows["sum_se_target"].min()
-first = rows[lowest & (rows["scheme"] == "joint")]
-scores = first.pivot(index="drop", columns="solver", values="ee_scored")
-rho = scores.corr().iloc[0, 1]
-if len(scores) > 2 and rho < 1 - 1e-9:
-    print(f"Correlation {rho:.2f}: {1 / (1 - rho):.1f} times as many drops.")
-else:
-    print("These drops are too few, or too alike, to tell.")
+method = np.where(rows["solver"] == "greedy", "greedy", rows["scheme"])
+scores = rows.assign(Target=rows["sum_se_target"], method=method).pivot(
+    index=["Target", "drop"], columns="method", values="ee_scored"
+)
+rho = scores.groupby("Target").corr()["joint"].unstack()
+show_table(rho[["small-cell", "greedy"]].round(2))
 
 # %% [markdown]
 # ```{solution-end}
 # ```
-# ```{exercise}
+# ```{exercise} Predict, then compute
 # :label: own-prelog
 # Keep the decisions of `greedy` and double the pre-log, as leaving out the ½ does. Predict what happens to the sum SE
 # and to the EE. Does the EE double exactly?
@@ -266,8 +291,8 @@ else:
 # ```{solution-start} own-prelog
 # :class: dropdown
 # ```
-# The SINR does not depend on $w$, so the sum SE doubles. The EE falls short of doubling by a little, because decoding
-# costs power in proportion to the rate.
+# The SINR does not depend on $w$, so the sum SE doubles. The EE would double too, but for the decoding power,
+# which grows with the rate.
 
 # %%
 decisions = {"eta": mine.eta, "association": mine.association}
@@ -279,7 +304,7 @@ print(f"EE: × {whole.ee_mbit_per_joule / half.ee_mbit_per_joule:.3f}")
 # %% [markdown]
 # ```{solution-end}
 # ```
-# ```{exercise}
+# ```{exercise} Explore
 # :label: own-improve
 # `greedy` adds a link for every user at once, and never lowers a power. Improve it. How much of the gap to the joint
 # scheme can you close?

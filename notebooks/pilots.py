@@ -9,8 +9,8 @@
 # %% [markdown]
 # # II-A. What does sharing a pilot cost?
 #
-# An access point (AP) must know a user's channel before it can listen well. It learns the channel from a known signal,
-# the pilot. But the paper has five pilots for forty users, so users must share. How much can an AP still learn?
+# An access point (AP) must know a user's channel before it can listen well. It learns this *channel state
+# information* from a known signal, the pilot. But the paper has five pilots for forty users, so users must share. How much can an AP still learn?
 #
 # ```{admonition} What you will learn
 # :class: tip
@@ -48,13 +48,22 @@ parameters = chapter_parameters(globals())
 # %% tags=["hide-input"]
 def learned(gain, setting=parameters):
     """The share of the first user's channel that one AP learns, if all users send one pilot."""
-    return estimate_variance(np.array([gain]), np.zeros(len(gain), dtype=int), setting)[0, 0] / gain[0]
+    return (
+        estimate_variance(np.array([gain]), np.zeros(len(gain), dtype=int), setting)[
+            0, 0
+        ]
+        / gain[0]
+    )
 
 
 def measured(gain, draws=20_000):
     rng = np.random.RandomState(0)
-    channels = complex_normal(rng, (draws, len(gain))) * np.sqrt(np.array(gain) / parameters.noise_w)
-    heard = receive_pilots(channels, np.zeros(len(gain), dtype=int), parameters, rng)[:, :1]
+    channels = complex_normal(rng, (draws, len(gain))) * np.sqrt(
+        np.array(gain) / parameters.noise_w
+    )
+    heard = receive_pilots(channels, np.zeros(len(gain), dtype=int), parameters, rng)[
+        :, :1
+    ]
     estimate = heard @ np.linalg.lstsq(heard, channels[:, 0], rcond=None)[0]
     return np.mean(abs(estimate) ** 2) / np.mean(abs(channels[:, 0]) ** 2)
 
@@ -64,8 +73,18 @@ ratio_db = np.linspace(-20, 20, 41)
 fig, ax = plt.subplots()
 for own_db, style in ((-100, "-"), (-120, "--")):
     pairs = [10 ** (np.array([own_db, own_db + ratio]) / 10) for ratio in ratio_db]
-    (line,) = ax.plot(ratio_db, [100 * learned(pair) for pair in pairs], style, label=f"User 1 at {own_db} dB")
-    ax.plot(ratio_db[::5], [100 * measured(pair) for pair in pairs[::5]], "o", color=line.get_color())
+    (line,) = ax.plot(
+        ratio_db,
+        [100 * learned(pair) for pair in pairs],
+        style,
+        label=f"User 1 at {own_db} dB",
+    )
+    ax.plot(
+        ratio_db[::5],
+        [100 * measured(pair) for pair in pairs[::5]],
+        "o",
+        color=line.get_color(),
+    )
 ax.set(xlabel="Gain of user 2 over user 1 [dB]", ylabel="Channel learned [%]")
 ax.legend()
 plt.show()
@@ -140,7 +159,10 @@ show_source(estimate_variance, docstring=False)
 book = np.fft.fft(np.eye(5)) / np.sqrt(5)  # one pilot in each column
 channels = complex_normal(np.random.RandomState(0), (10_000, 5))
 received = channels @ book.T
-for label, estimate in (("conjugate ", received @ book.conj()), ("as printed", received @ book)):
+for label, estimate in (
+    ("conjugate ", received @ book.conj()),
+    ("as printed", received @ book),
+):
     print(label, "error:", np.mean(abs(estimate - channels) ** 2, axis=0).round(1))
 
 # %% [markdown]
@@ -182,7 +204,8 @@ say(f"""
 #
 # The first $L_p$ users get a pilot each. Every later user looks at the APs that hold 95% of its gain. It takes the pilot
 # on which its error $\beta_{mt} - \gamma_{mt}$, summed over those APs, is least, given the users before it. In units of
-# $\sigma^2/(p_p L_p)$, that error is $\beta o/(\beta + o)$, where $o$ is the noise and the other users on the pilot.
+# $\sigma^2/(p_p L_p)$, the noise is 1. Let $o$ be that 1 plus the gains of the other users on the pilot. Then
+# $\gamma = \beta^2/(\beta + o)$, and the error is $\beta o/(\beta + o)$.
 
 # %% tags=["hide-input"]
 show_source(least_error_pilots, docstring=False)
@@ -199,16 +222,18 @@ def unlearned(setting):
     return (1 - gamma / gain)[strongest_aps(gain, 1)]
 
 
-errors = {
-    rule: np.ravel([unlearned(parameters.replace(pilot_assignment=rule, drop=index)) for index in range(20)])
-    for rule in ("least-error", "random")
-}
+errors = {}
+for rule in ("least-error", "random"):
+    settings = [parameters.replace(pilot_assignment=rule, drop=k) for k in range(20)]
+    errors[rule] = np.ravel([unlearned(setting) for setting in settings])
 
 # %% mystnb={"image": {"alt": "Cumulative distribution over users of the share of the channel that the strongest AP fails to learn, for least-error and for random pilots. Further left is better."}} tags=["hide-input"]
 fig, ax = plt.subplots()
 for (rule, shares), style in zip(errors.items(), ("-", "--"), strict=True):
     ax.ecdf(100 * shares, linestyle=style, label=f"{rule.capitalize()} pilots")
-ax.set(xscale="log", xlabel="Channel not learned [%]", ylabel="Share of users with less")
+ax.set(
+    xscale="log", xlabel="Channel not learned [%]", ylabel="Share of users with less"
+)
 ax.legend(loc="upper left")
 plt.show()
 
@@ -227,8 +252,8 @@ say(f"""
 # ```{exercise} Derive
 # :label: pilots-shares
 #
-# Show that the shares $\gamma_{mk}/\beta_{mk}$ of all users on one pilot add up to less than 1 at every AP. How many of them
-# can one AP know better than by half?
+# Show that the shares $\gamma_{mk}/\beta_{mk}$ of all users on one pilot add up to less than 1 at every AP. For how many of
+# them can one AP learn more than half of the channel?
 # ```
 #
 # ```{solution-start} pilots-shares
@@ -242,7 +267,8 @@ say(f"""
 gain = dmimo.draw_network(parameters).gain
 pilots = assign_pilots(gain, parameters)
 shares = estimate_variance(gain, pilots, parameters) / gain
-print(f"largest sum on pilot {pilots[0]}: {shares[:, pilots == pilots[0]].sum(axis=1).max():.6f}")
+sums = shares[:, pilots == pilots[0]].sum(axis=1)
+print(f"largest sum on the first user's pilot: {sums.max():.6f}")
 print(f"most users known well by one AP: {(shares > 0.5).sum(axis=1).max()}")
 
 # %% [markdown]
@@ -290,9 +316,9 @@ print(f"one louder:  {learned([1e-10, 1e-12], paper):.1%}")
 
 # %%
 example = dmimo.draw_network(paper)
+decisions = {"eta": np.ones(40), "association": strongest_aps(example.gain, 1)}
 for length in (1, 2, 5, 10, 20, 40):
-    setting = paper.replace(pilot_length=length)
-    answer = dmimo.evaluate(example, setting, eta=np.ones(40), association=strongest_aps(example.gain, 1))
+    answer = dmimo.evaluate(example, paper.replace(pilot_length=length), **decisions)
     print(f"L_p = {length:2}: {answer.sum_se:.1f} bit/s/Hz")
 
 # %% [markdown]

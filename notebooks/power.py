@@ -47,16 +47,28 @@ parameters = chapter_parameters(globals())
 
 # %%
 def serve(network, setting, links):
-    return dmimo.evaluate(network, setting, eta=np.ones(network.users), association=links)
+    full_power = np.ones(network.users)
+    return dmimo.evaluate(network, setting, eta=full_power, association=links)
 
 
-network = dmimo.draw_network(parameters)
-answers = {count: serve(network, parameters, strongest_aps(network.gain, count)) for count in (1, 2, 3)}
+network, answers = dmimo.draw_network(parameters), {}
+for count in (1, 2, 3):
+    answers[count] = serve(network, parameters, strongest_aps(network.gain, count))
 
 # %% mystnb={"image": {"alt": "Stacked bars of the power drawn with one, two and three APs for each user, divided into links, active APs, fixed power, transmission and decoding."}} tags=["hide-input"]
-watts = pd.DataFrame({count: answer.power_w for count, answer in answers.items()}).T[[*POWER_COLOURS]]
-labels = {"links": "Links", "aps": "Active APs", "fixed": "Fixed", "transmit": "Transmission", "decoding": "Decoding"}
-ax = watts.rename(columns=labels).plot.barh(stacked=True, color=[*POWER_COLOURS.values()], legend=False, width=0.7)
+watts = pd.DataFrame({count: answer.power_w for count, answer in answers.items()}).T[
+    [*POWER_COLOURS]
+]
+labels = {
+    "links": "Links",
+    "aps": "Active APs",
+    "fixed": "Fixed",
+    "transmit": "Transmission",
+    "decoding": "Decoding",
+}
+ax = watts.rename(columns=labels).plot.barh(
+    stacked=True, color=[*POWER_COLOURS.values()], legend=False, width=0.7
+)
 ax.set(xlabel="Power [W]", ylabel="APs for each user")
 ax.invert_yaxis()
 ax.figure.legend(loc="outside upper center", ncols=3)
@@ -85,8 +97,9 @@ say(f"""
 # P_{\mathrm T} = P_{\mathrm T}^{\mathrm{fix}} + P_{\mathrm T}^c + P_{cpu}^{\mathrm{deco}}BS.
 # $$
 #
-# The first part does not depend on the traffic. It is the users' circuits, the central processor, and, for each AP that is on
-# ($s_m = 1$), the circuits of $A$ antennas and a fronthaul connection. A sleeping AP costs nothing.
+# The first part does not depend on the traffic. It is each user's circuits, $P_{ue}^c$, and the central processor,
+# $P_{cpu}^{\mathrm{fix}}$. Each AP that is on ($s_m = 1$) adds $P_{ap}^c$ for each of its $A$ antennas, and
+# $P_{fh}^{\mathrm{fix}}$ for its fronthaul. A sleeping AP costs nothing.
 #
 # $$
 # \begin{aligned}
@@ -95,8 +108,9 @@ say(f"""
 # \end{aligned}
 # $$
 #
-# The second part is the users' amplifiers, of efficiency $\zeta$, and the links. Each link needs a weighted sum at the
-# central processor, processing on $A$ antennas, and signalling on the fronthaul.
+# The second part is the users' amplifiers, of efficiency $\zeta$, and the links. Each link needs its term in the central
+# processor's weighted sum, $P_{cpu}^{\mathrm{lsfd}}$, processing on each antenna, $P^{\mathrm{proc}}$, and signalling on the
+# fronthaul, $P^{\mathrm{sig}}$.
 #
 # $$
 # \begin{aligned}
@@ -105,14 +119,12 @@ say(f"""
 # \end{aligned}
 # $$
 #
-# The third part is decoding, a fixed energy for each bit. The model leaves out the power of the pilots.
+# The third part is decoding, a fixed energy $P_{cpu}^{\mathrm{deco}}$ for each bit. The model leaves out the power of the pilots.
 #
-# ```{admonition} Erratum: the sum over APs, and an undefined symbol
+# ```{admonition} Erratum: the sum over APs needs brackets
 # :class: warning
 # The paper prints $P_{\mathrm T}^c$ with the three link terms written out, and no brackets around them. Each of them contains $d_{mt}$, so the sum over $m$
-# must cover all three, or $m$ would be left without a value. Later, (24) bounds $P_{\mathrm T}^{\mathrm{fix}} + \bar{P}_{\mathrm T}$, and
-# $\bar{P}_{\mathrm T}$ is never defined. That sum stands for the denominator of (16), $P_{\mathrm T}^{\mathrm{fix}} + P_{\mathrm T}^c$, so
-# $\bar{P}_{\mathrm T}$ is $P_{\mathrm T}^c$. See {doc}`the errata <errata>`.
+# must cover all three, or $m$ would be left without a value. See {doc}`the errata <errata>`.
 # ```
 #
 # ## A price for each decision
@@ -125,7 +137,12 @@ show_source(power_by_component, docstring=False)
 
 # %% tags=["hide-input"]
 prices = power_prices(parameters)
-items = ["One link", "One active AP", "One user at full power", "Users' circuits and central processor"]
+items = [
+    "One link",
+    "One active AP",
+    "One user at full power",
+    "Users' circuits and central processor",
+]
 price_w = [prices.link_w, prices.ap_w, prices.transmit_w, prices.fixed_w]
 show_table(pd.DataFrame({"Item": items, "Price [W]": price_w}), formats=".3f")
 
@@ -136,11 +153,14 @@ show_table(pd.DataFrame({"Item": items, "Price [W]": price_w}), formats=".3f")
 # %%
 p, given = parameters, answers[2]
 fixed = network.users * p.user_circuit_w + p.cpu_fixed_w
-fixed += sum(s * (p.antennas * p.antenna_circuit_w + p.fronthaul_fixed_w) for s in given.active)
+for s in given.active:
+    fixed += s * (p.antennas * p.antenna_circuit_w + p.fronthaul_fixed_w)
 varying = sum(eta * p.max_power_w / p.amplifier_efficiency for eta in given.eta)
-varying += sum(d * p.lsfd_w + p.antennas * d * p.processing_w + d * p.signalling_w for d in given.association.flat)
+for d in given.association.flat:
+    varying += d * p.lsfd_w + p.antennas * d * p.processing_w + d * p.signalling_w
 decoding = p.decoding_w_per_gbps * p.bandwidth_hz * given.sum_se / 1e9
-print(f"by terms {fixed + varying + decoding:.3f} W, library {sum(given.power_w.values()):.3f} W")
+print(f"by terms {fixed + varying + decoding:.3f} W")
+print(f"library  {sum(given.power_w.values()):.3f} W")
 
 # %% [markdown]
 # ## What must a link earn?
@@ -165,13 +185,14 @@ print(f"by terms {fixed + varying + decoding:.3f} W, library {sum(given.power_w.
 
 # %%
 def second_links(network, setting):
-    """(M, T) the SE that each further link adds, and (M, 1) the SE that it must add."""
+    """(M, T) the SE that each further link adds, and (M, 1) what it must add."""
     start = serve(network, setting, strongest_aps(network.gain, 1))
     rows = np.eye(network.aps, dtype=bool)[:, :, None]
-    added = np.array([serve(network, setting, start.association | row).se - start.se for row in rows])
+    se = np.array([serve(network, setting, start.association | row).se for row in rows])
     prices = power_prices(setting)
-    se_per_watt = start.sum_se / (sum(start.power_w.values()) - start.power_w["decoding"])
-    return added, se_per_watt * (prices.link_w + prices.ap_w * ~start.active[:, None])
+    extra_w = prices.link_w + prices.ap_w * ~start.active[:, None]
+    present_w = sum(start.power_w.values()) - start.power_w["decoding"]
+    return se - start.se, start.sum_se / present_w * extra_w
 
 
 added, needed = second_links(network, parameters)
@@ -179,8 +200,17 @@ added, needed = second_links(network, parameters)
 # %% mystnb={"image": {"alt": "One bar for each user, in falling order, shows the SE that its best second link adds. Horizontal lines show what a link must add to raise the EE, on an active AP and on a sleeping one."}} tags=["hide-input"]
 rate = base.sum_se / (sum(base.power_w.values()) - base.power_w["decoding"])
 fig, ax = plt.subplots()
-ax.bar(1 + np.arange(network.users), np.sort(added.max(axis=0))[::-1], label="Best second link")
-ax.axhline(rate * (prices.link_w + prices.ap_w), color="C1", linestyle="--", label="Needed, waking an AP")
+ax.bar(
+    1 + np.arange(network.users),
+    np.sort(added.max(axis=0))[::-1],
+    label="Best second link",
+)
+ax.axhline(
+    rate * (prices.link_w + prices.ap_w),
+    color="C1",
+    linestyle="--",
+    label="Needed, waking an AP",
+)
 ax.axhline(rate * prices.link_w, color="black", label="Needed, AP already on")
 ax.set(xlabel="Users, in order", ylabel="Added SE [bit/s/Hz]")
 ax.locator_params(axis="x", integer=True, min_n_ticks=1)
@@ -189,7 +219,7 @@ plt.show()
 
 # %% tags=["hide-input"]
 paying = (added > needed + 1e-12).any(axis=0).sum()
-outcome = f"Such a link exists for {paying} of the {network.users} users."
+outcome = f"A second link that pays exists for {paying} of the {network.users} users."
 if not paying:
     outcome = "So no second link pays here: added alone, one can be justified only by a target."
 say(f"""
@@ -244,7 +274,8 @@ print(f"EE {single.ee_mbit_per_joule:.2f}, bound {ceiling:.2f} Mbit/J")
 # %%
 for count in (2, 4, 8, 16):
     answer = serve(example, paper.replace(antennas=count), single.association)
-    print(f"A = {count:2}: {answer.sum_se:5.1f} bit/s/Hz, {answer.ee_mbit_per_joule:.2f} Mbit/J")
+    ee = answer.ee_mbit_per_joule
+    print(f"A = {count:2}: {answer.sum_se:5.1f} bit/s/Hz, {ee:.2f} Mbit/J")
 
 # %% [markdown]
 # ```{solution-end}
@@ -262,14 +293,16 @@ for count in (2, 4, 8, 16):
 # ```
 #
 # Scale the three link terms together. At first little changes, because cheaper links also raise the network's $S/P$, and with it the bar.
-# Second links pay once the APs and the fixed power dominate the bill. Then sharing APs matters most, and the comparison of {doc}`the comparison of schemes <schemes>`
+# Second links pay once the APs and the fixed power dominate the bill. Then sharing APs matters most, and {doc}`the comparison of schemes <schemes>`
 # is worth running again with `--set processing_w=0.008 --set lsfd_w=0.01`.
 
 # %%
+link_terms = ("lsfd_w", "processing_w", "signalling_w")
 for scale in (1, 0.1, 0.01, 0.001):
-    cheaper = paper.replace(processing_w=0.8 * scale, lsfd_w=scale, signalling_w=0.01 * scale)
-    adds, needs = second_links(example, cheaper)
-    print(f"link at {power_prices(cheaper).link_w:.3f} W: pays for {(adds > needs).any(axis=0).sum()} of 40 users")
+    cheap = paper.replace(**{name: scale * getattr(paper, name) for name in link_terms})
+    adds, needs = second_links(example, cheap)
+    helped, link_w = (adds > needs).any(axis=0).sum(), power_prices(cheap).link_w
+    print(f"a link at {link_w:.3f} W pays for {helped} of 40 users")
 
 # %% [markdown]
 # ```{solution-end}

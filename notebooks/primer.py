@@ -103,7 +103,11 @@ plt.show()
 axis_db = np.linspace(-10, 40, 101)
 snr = 10 ** (axis_db / 10)
 fig, ax = plt.subplots()
-for leak, style, label in ((0, "-", "Alone"), (0.01, "--", "Neighbour 20 dB weaker"), (0.1, ":", "10 dB weaker")):
+for leak, style, label in (
+    (0, "-", "Alone"),
+    (0.01, "--", "Neighbour 20 dB weaker"),
+    (0.1, ":", "10 dB weaker"),
+):
     ax.plot(axis_db, np.log2(1 + snr / (leak * snr + 1)), style, label=label)
 ax.set(xlabel="SNR [dB]", ylabel="SE [bit/s/Hz]")
 ax.legend()
@@ -117,7 +121,7 @@ plt.show()
 # ## MMSE estimation
 #
 # We observe $y = x + n$, where $x \sim \mathcal{CN}(0, s)$ and $n \sim \mathcal{CN}(0, \sigma^2)$ are independent.
-# Which estimate $\hat{x} = cy$ has the **minimum mean squared error** (MMSE)? The error is $(1 - c)x - cn$, and the
+# Which real factor $c$ gives the estimate $\hat{x} = cy$ the **minimum mean squared error** (MMSE)? The error is $(1 - c)x - cn$, and the
 # powers of independent terms add:
 #
 # $$
@@ -130,7 +134,9 @@ plt.show()
 # c = \frac{s}{s + \sigma^2} = \frac{\mathbb{E}[x y^*]}{\mathbb{E}|y|^2}.
 # $$
 #
-# The estimate trusts $y$ when the noise is weak, and shrinks to zero when it is strong. We shall need three facts.
+# Here $\mathbb{E}$ is the mean, and the star a complex conjugate. The last form still holds if $y$ is scaled, since $c$
+# then scales the other way. The estimate trusts $y$ when the noise is weak, and shrinks to zero when it is strong.
+# We shall need three facts.
 #
 # 1. The error is uncorrelated with the observation: $\mathbb{E}[(x - cy)y^*] = s - c(s + \sigma^2) = 0$.
 # 2. Uncorrelated variables that are jointly Gaussian are independent. So no function of $y$ can predict the error,
@@ -148,7 +154,7 @@ print(f"fitted c {c.real:.3f}, error {np.mean(abs(x - c * y) ** 2):.3f}")
 # %% [markdown]
 # ## Convexity
 #
-# A function is **concave** if no chord lies above its graph, like $\sqrt{x}$ and $\log(1 + x)$. It is **convex** if
+# A function is **concave** if no chord lies above its graph, like $\sqrt{x}$ and $\log(1 + x)$. (A chord is the segment between two points of the graph.) It is **convex** if
 # its negative is concave, like $x^2$. A linear function is both. Sums of concave functions are concave. A set is convex
 # if it holds the segment between any two of its points, as "concave function $\ge$ constant" does.
 #
@@ -200,7 +206,8 @@ plt.show()
 
 # %%
 mean_look = x + complex_normal(rng, (100_000, 5)).mean(axis=1)
-print(f"formula {3 / 16:.4f}, measured {np.mean(abs(x - 15 / 16 * mean_look) ** 2):.4f}")
+error = np.mean(abs(x - 15 / 16 * mean_look) ** 2)
+print(f"five looks: formula {3 / 16:.4f}, measured {error:.4f}")
 
 # %% [markdown]
 # ```{solution-end}
@@ -246,8 +253,8 @@ for count in (1, 2, 4):
 # %%
 leak_db = np.linspace(-30, 0, 301)
 together = 2 * np.log2(1 + 100 / (100 * 10 ** (leak_db / 10) + 1))
-crossing_db = leak_db[together > np.log2(101)].max()
-say(f"Sending together wins while the leak is at least {-crossing_db:.1f} dB below the signal.")
+margin_db = -leak_db[together > np.log2(101)].max()
+say(f"Together wins if the leak is at least {margin_db:.1f} dB below the signal.")
 
 # %% [markdown]
 # ```{solution-end}

@@ -35,7 +35,6 @@ import pandas as pd
 
 import dmimo
 from dmimo.model.ranking import strongest_aps
-from dmimo.plots.network import plot_network
 from dmimo.publish.page import chapter_parameters, escape, glue, say, show_table
 
 parameters = chapter_parameters(globals())
@@ -44,7 +43,7 @@ parameters = chapter_parameters(globals())
 # ## A network small enough to try everything
 #
 # Take four APs and two users who share a pilot, and let both send at full power. Each user needs at least one AP, so there are
-# $(2^4 - 1)^2 = 225$ ways to associate them. The evaluator gives each way an energy efficiency (EE) and a sum of spectral
+# $(2^4 - 1)^2 = 225$ ways to associate them. Each way has an energy efficiency (EE), and a sum of the users' spectral
 # efficiencies (SE).
 
 # %%
@@ -58,12 +57,27 @@ answers = [
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "EE against sum SE for all 225 associations, coloured by their number of links. A staircase marks the best EE for each target: it is flat at first, and then steps down as links are added."}}
 tried = pd.DataFrame(
-    [(a.sum_se, a.ee_mbit_per_joule, a.association.sum()) for a in answers], columns=["se", "ee", "links"]
+    [(a.sum_se, a.ee_mbit_per_joule, a.association.sum()) for a in answers],
+    columns=["se", "ee", "links"],
 )
 tried = tried.sort_values("se", ascending=False)
 fig, ax = plt.subplots()
-dots = ax.scatter(tried.se, tried.ee, c=tried.links, s=14, cmap=plt.get_cmap("viridis", 7), vmin=1.5, vmax=8.5)
-ax.step(tried.se, tried.ee.cummax(), where="post", color="C1", label="Best EE for this target")
+dots = ax.scatter(
+    tried.se,
+    tried.ee,
+    c=tried.links,
+    s=14,
+    cmap=plt.get_cmap("viridis", 7),
+    vmin=1.5,
+    vmax=8.5,
+)
+ax.step(
+    tried.se,
+    tried.ee.cummax(),
+    where="post",
+    color="C1",
+    label="Best EE for this target",
+)
 ax.set(xlabel="Sum SE [bit/s/Hz]", ylabel="EE [Mbit/J]", ylim=(0, 1.2 * tried.ee.max()))
 ax.legend(loc="upper left")
 fig.colorbar(dots, label="Links", ticks=range(2, 9))
@@ -93,7 +107,8 @@ glue("problem-less-ee", 1 - fastest.ee / leanest.ee)
 # | Whether AP $m$ serves user $t$: a **link** | $d_{mt}$, in a matrix $\mathbf{D}$ | `association` |
 # | Whether AP $m$ is on | $s_m$, in a vector $\mathbf{s}$ | `active` |
 #
-# From the {doc}`SINR chapter <sinr>`, user $t$ has the SE $\mathrm{SE}_t = w\log_2(1 + \Gamma_t)$. Its SINR $\Gamma_t$ depends on its own links
+# From the {doc}`SINR chapter <sinr>`, user $t$ has $\mathrm{SE}_t = w\log_2(1 + \Gamma_t)$; from here on we drop the
+# superscript $u$ from it. Its signal-to-interference-plus-noise ratio $\Gamma_t$ depends on its own links
 # and on *everybody's* power. From the {doc}`power model <power>`, the network spends $P^{\text{fix}}_{\text{T}}$ on what is switched on,
 # $P^c_{\text{T}}$ on links and transmission, and $P^{\text{deco}}_{cpu}$ for each bit that it decodes. With the bandwidth $B$,
 # the aim is
@@ -143,7 +158,7 @@ glue("problem-less-ee", 1 - fastest.ee / leanest.ee)
 # \mathrm{SE}_t \ge \mathrm{SE}^{\text{pQoS}} \tag{15h}
 # $$
 #
-# **Every user has an AP, and no AP has more than $T_{\max}$ users**, because its fronthaul link carries one stream for each.
+# **Every user has an AP, and no AP has more than $T_{\max}$ users**, because its fronthaul carries one stream for each.
 #
 # $$
 # \sum_m d_{mt} \ge 1 \tag{15i}
@@ -159,18 +174,16 @@ glue("problem-less-ee", 1 - fastest.ee / leanest.ee)
 # ## Scoring a choice
 #
 # `dmimo.evaluate` takes decisions, and returns their EE with every constraint that they break. It scores the answers of all solvers
-# in this book, so no solver marks its own work. Here are three rules of thumb on a network of this build's size, at full power,
-# and then the paper's algorithm.
+# in this book, so no solver marks its own work. Take a random network again. Serve each user, at full power, by its one, two or five
+# strongest APs, and compare with the paper's algorithm.
 
 # %%
 network = dmimo.draw_network(parameters)
-full_power = np.ones(network.users)
-choices = {
-    f"Strongest {count}": dmimo.evaluate(
-        network, parameters, eta=full_power, association=strongest_aps(network.gain, count)
-    )
-    for count in (1, 2, 5)
-}
+eta, choices = np.ones(network.users), {}
+for count in (1, 2, 5):
+    links = strongest_aps(network.gain, count)
+    answer = dmimo.evaluate(network, parameters, eta=eta, association=links)
+    choices[f"Strongest {count}"] = answer
 choices["Algorithm 1"] = dmimo.solve(network, parameters)
 
 # %% tags=["hide-input"]
@@ -184,17 +197,16 @@ rows = [
     )
     for name, a in choices.items()
 ]
-show_table(pd.DataFrame(rows, columns=["APs of a user", "EE [Mbit/J]", "Sum SE", "Links", "Breaks"]), formats=".2f")
+show_table(
+    pd.DataFrame(rows, columns=["Choice", "EE [Mbit/J]", "Sum SE", "Links", "Breaks"]),
+    formats=".2f",
+)
 first = choices["Strongest 1"].violations
 say(
     f"In words, the first row's trouble is: *{escape(first[0])}*."
     if first
     else "The first row already meets every constraint."
 )
-
-# %% tags=["hide-input"] mystnb={"image": {"alt": "Map of the network with the links that Algorithm 1 chose. Active and sleeping APs are marked differently."}}
-plot_network(network, choices["Algorithm 1"])
-plt.show()
 
 # %% [markdown]
 # ## Why it is hard
@@ -215,10 +227,19 @@ say(
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "EE as the power passes from one user to the other. The curve has a peak at each end and a valley between them."}}
 rivals, share = dmimo.Network([[-100, -101]], pilots=[0, 0]), np.linspace(0, 1, 101)
-along = [dmimo.evaluate(rivals, small, eta=[1 - x, x], association=[[1, 1]]).ee_mbit_per_joule for x in share]
+along = [
+    dmimo.evaluate(
+        rivals, small, eta=[1 - x, x], association=[[1, 1]]
+    ).ee_mbit_per_joule
+    for x in share
+]
 fig, ax = plt.subplots(figsize=(5, 2.6))
 ax.plot(share, along)
-ax.set(xlabel="Second user's power $\\eta_2$, with $\\eta_1 = 1 - \\eta_2$", ylabel="EE [Mbit/J]", ylim=(0, None))
+ax.set(
+    xlabel="Second user's power $\\eta_2$, with $\\eta_1 = 1 - \\eta_2$",
+    ylabel="EE [Mbit/J]",
+    ylim=(0, None),
+)
 plt.show()
 
 # %% [markdown]
@@ -226,7 +247,7 @@ plt.show()
 #
 # With binary and continuous variables, and an objective that is not concave, (15) is a *mixed-integer nonlinear program*. No method
 # is known that solves all such programs in a time that grows only polynomially with their size. The paper therefore looks for a good
-# answer, not a proven best one. The {doc}`chapter on the optimality gap <optimality_gap>` measures the difference on networks small enough to prove it.
+# answer, not a proven best one. Section IV shows how. The {doc}`chapter on the optimality gap <optimality_gap>` measures the difference on networks small enough to prove it.
 #
 # **Take-away.** Problem (15) asks for the most efficient choice among those that keep the promises. A slack target is free. A binding
 # one has to be paid for in links, or in a power allocation that EE alone would not choose.
@@ -248,8 +269,8 @@ plt.show()
 # $\lceil T / T_{\max} \rceil$ APs are on.
 
 # %%
-print("At least", int(np.ceil(parameters.users / parameters.max_users_per_ap)), "APs must be on.")
-print("Algorithm 1 has", choices["Algorithm 1"].active.sum(), "on.")
+fewest = int(np.ceil(parameters.users / parameters.max_users_per_ap))
+print(f"Fewest APs on: {fewest}. Algorithm 1: {choices['Algorithm 1'].active.sum()}.")
 
 # %% [markdown]
 # ```{solution-end}
@@ -270,7 +291,9 @@ print("Algorithm 1 has", choices["Algorithm 1"].active.sum(), "on.")
 
 # %%
 free = small.replace(lsfd_w=0, processing_w=0, signalling_w=0)
-rescored = [dmimo.evaluate(toy, free, eta=[1, 1], association=a.association) for a in answers]
+rescored = [
+    dmimo.evaluate(toy, free, eta=[1, 1], association=a.association) for a in answers
+]
 best = max(rescored, key=lambda a: a.ee_mbit_per_joule)
 print(best.association.sum(), "links on", best.active.sum(), "of 4 APs")
 
@@ -294,7 +317,10 @@ print(best.association.sum(), "links on", best.active.sum(), "of 4 APs")
 
 # %%
 corners = tried[tried.ee >= tried.ee.cummax()]
-reached = {(tried.ee + weight * tried.se).idxmax() for weight in [0, *np.geomspace(1e-2, 1e6, 300)]}
+reached = {
+    (tried.ee + weight * tried.se).idxmax()
+    for weight in [0, *np.geomspace(1e-2, 1e6, 300)]
+}
 print(f"Weights reach {len(reached)} of the {len(corners)} corners.")
 
 # %% [markdown]

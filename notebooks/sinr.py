@@ -33,7 +33,6 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-# %% tags=["hide-input"]
 import dmimo
 from dmimo.model.channel import prepare_channel
 from dmimo.model.lsfd import serving_weights
@@ -58,7 +57,7 @@ plt.show()
 
 # %% [markdown]
 # **Maximum ratio** (MR) points at the wanted user, and gathers the most signal. **Zero-forcing** (ZF) stands at a right
-# angle to the other users. It cancels them, and gives up some signal. The paper uses a mixture.
+# angle to the other users. It cancels them, and gives up some signal. The paper uses a mixture of the two.
 #
 # ## From antennas to a symbol
 #
@@ -105,8 +104,9 @@ plt.show()
 # be in the same group. The strong users occupy $L_{\mathcal{S}_m}$ pilots.
 #
 # The paper gives no rule for the groups beyond a reference. **Ours is an assumption.** Each AP takes the fewest users that
-# together reach a share `strong_share` of its total gain, then all who share their pilots, up to $A - 1$ pilots. It ranks all
-# users, not only those that it serves, so that the groups stay fixed while links are chosen. This is `grouping=reach`.
+# together reach a share `strong_share` of its total gain, then all who share their pilots, up to $A - 1$ pilots. The paper speaks of grouping the users that an
+# AP serves. We rank all users, so that the groups stay fixed while links are chosen, as the paper's algorithm needs.
+# This is `grouping=reach`.
 # The choice matters: {doc}`the chapter on assumptions <assumptions>` compares it with the others.
 #
 # ### Their definition
@@ -118,21 +118,21 @@ plt.show()
 # $$
 # \begin{aligned}
 # \text{weak:}\quad \mathbf{v}_{mt} &= \mathbf{q}_{mi_t}/\sqrt{A}, \\
-# \text{strong:}\quad \mathbf{v}_{mt} &= \sqrt{A - L_{\mathcal{S}_m}}\;\mathbf{w}, \\
-# \mathbf{w} &= \mathbf{Q}(\mathbf{Q}^{\mathsf H}\mathbf{Q})^{-1}\mathbf{e}.
+# \text{strong:}\quad \mathbf{v}_{mt} &= \sqrt{A - L_{\mathcal{S}_m}}\;\mathbf{z}, \\
+# \mathbf{z} &= \mathbf{Q}(\mathbf{Q}^{\mathsf H}\mathbf{Q})^{-1}\mathbf{e}.
 # \end{aligned}
 # $$
 #
-# Since $\mathbf{Q}^{\mathsf H}\mathbf{w} = \mathbf{e}$, the vector $\mathbf{w}$ passes the user's own direction with gain 1, and the
+# Since $\mathbf{Q}^{\mathsf H}\mathbf{z} = \mathbf{e}$, the vector $\mathbf{z}$ passes the user's own direction with gain 1, and the
 # other strong directions with gain 0. The square roots make $\mathbb{E}\|\mathbf{v}_{mt}\|^2 = 1$. For MR that is plain, as
 # $\mathbb{E}\|\mathbf{q}_{mi}\|^2 = A$. For ZF it takes three steps.
 #
 # ### What zero-forcing costs
 #
-# 1. The vector $\mathbf{w}$ lies in the span of the columns of $\mathbf{Q}$, at a right angle to all but the user's own,
+# 1. The vector $\mathbf{z}$ lies in the span of the columns of $\mathbf{Q}$, at a right angle to all but the user's own,
 #    $\mathbf{q}$. So it is a multiple of $\mathbf{q}_\perp$, the part of $\mathbf{q}$ at a right angle to the others. As
-#    $\mathbf{q}^{\mathsf H}\mathbf{w} = 1$, it is $\mathbf{q}_\perp/\|\mathbf{q}_\perp\|^2$, and
-#    $\|\mathbf{w}\|^2 = 1/\|\mathbf{q}_\perp\|^2$.
+#    $\mathbf{q}^{\mathsf H}\mathbf{z} = 1$, it is $\mathbf{q}_\perp/\|\mathbf{q}_\perp\|^2$, and
+#    $\|\mathbf{z}\|^2 = 1/\|\mathbf{q}_\perp\|^2$.
 # 2. The other columns take up $L_{\mathcal{S}_m} - 1$ dimensions, and leave $n = A - L_{\mathcal{S}_m} + 1$. The vector
 #    $\mathbf{q}$ is independent of them, and its distribution is the same in every orthonormal basis. So
 #    $\|\mathbf{q}_\perp\|^2$ is a sum of $n$ independent unit exponentials, with the density $x^{n-1}e^{-x}/(n-1)!$.
@@ -140,12 +140,12 @@ plt.show()
 #
 # $$
 # \begin{aligned}
-# \mathbb{E}\|\mathbf{w}\|^2 &= \int_0^\infty \frac{x^{n-2}e^{-x}}{(n-1)!}\,dx \\
+# \mathbb{E}\|\mathbf{z}\|^2 &= \int_0^\infty \frac{x^{n-2}e^{-x}}{(n-1)!}\,dx \\
 # &= \frac{(n-2)!}{(n-1)!} = \frac{1}{A - L_{\mathcal{S}_m}}.
 # \end{aligned}
 # $$
 #
-# Since $\|\mathbf{w}\|^2$ is a diagonal entry of $(\mathbf{Q}^{\mathsf H}\mathbf{Q})^{-1}$, this is known as the **mean of an inverse
+# Since $\|\mathbf{z}\|^2$ is a diagonal entry of $(\mathbf{Q}^{\mathsf H}\mathbf{Q})^{-1}$, this is known as the **mean of an inverse
 # Wishart matrix**. It is finite only if $A > L_{\mathcal{S}_m}$, which is the paper's condition. A check with 8 antennas:
 
 # %%
@@ -167,11 +167,11 @@ for spent in (1, 3, 5):
 # \end{aligned}
 # $$
 #
-# We need its mean and its variance. One rule does most of the work. Let a vector $\mathbf{r} \sim \mathcal{CN}(\mathbf{0}, s\mathbf{I}_A)$
+# We need its mean and its variance. One rule does most of the work. Let a vector $\mathbf{r} \sim \mathcal{CN}(\mathbf{0}, \rho\mathbf{I}_A)$
 # be independent of the combiner $\mathbf{v}$. Then $\mathbf{v}^{\mathsf H}\mathbf{r}$ has mean 0, and its variance is
 #
 # $$
-# \mathbb{E}\big[\mathbf{v}^{\mathsf H}\,\mathbb{E}[\mathbf{r}\mathbf{r}^{\mathsf H}]\,\mathbf{v}\big] = s\,\mathbb{E}\|\mathbf{v}\|^2 = s.
+# \mathbb{E}\big[\mathbf{v}^{\mathsf H}\,\mathbb{E}[\mathbf{r}\mathbf{r}^{\mathsf H}]\,\mathbf{v}\big] = \rho\,\mathbb{E}\|\mathbf{v}\|^2 = \rho.
 # $$
 #
 # By this rule the error's part of $\xi_{mk}$ has mean 0 and variance $\beta_{mk} - \gamma_{mk}$. Its mean is 0 whatever the
@@ -223,16 +223,16 @@ for spent in (1, 3, 5):
 # Let $\Gamma_t = c^2/\mathbb{E}|\nu|^2$. The disturbance $\nu$ is neither Gaussian nor independent of $x_t$. Even so,
 # $\log_2(1 + \Gamma_t)$ bits a symbol can be carried {cite}`bjornson2017massive`:
 #
-# 1. Send Gaussian symbols. Their entropy is $h(x_t) = \log_2(\pi e)$, and a code can reach the mutual information
-#    $h(x_t) - h(x_t \mid \hat{x}_t)$.
+# 1. Send Gaussian symbols. Their differential entropy, a measure of uncertainty in bits, is $H(x_t) = \log_2(\pi e)$.
+#    A code can reach the mutual information $H(x_t) - H(x_t \mid \hat{x}_t)$: the uncertainty that seeing $\hat{x}_t$ removes.
 # 2. Estimate $x_t$ linearly from $\hat{x}_t$. The linear estimate of {doc}`the primer <primer>` needs only that $\nu$ be uncorrelated with
 #    $x_t$. Its error has the variance $1 - c^2/(c^2 + \mathbb{E}|\nu|^2) = 1/(1 + \Gamma_t)$.
 # 3. Given $\hat{x}_t$, the symbol is as uncertain as that error. Forgetting $\hat{x}_t$ can only add entropy, and no variable has
-#    more entropy than a Gaussian of its variance. So $h(x_t \mid \hat{x}_t) \le \log_2(\pi e/(1 + \Gamma_t))$.
+#    more entropy than a Gaussian of its variance. So $H(x_t \mid \hat{x}_t) \le \log_2(\pi e/(1 + \Gamma_t))$.
 # 4. Subtract: the mutual information is at least $\log_2(1 + \Gamma_t)$.
 #
 # The channel estimates are *used* to combine, and then *forgotten* when decoding: hence the name. A share
-# $w = \tfrac12(1 - L_p/L_c)$ of all symbols carries uplink data, so the spectral efficiency (SE) that we can guarantee is
+# $w = \tfrac12(1 - L_p/L_c)$ of all symbols carries uplink data. With this **pre-log factor**, the spectral efficiency (SE) that we can guarantee is
 #
 # $$
 # \mathrm{SE}_t^u = w\log_2(1 + \Gamma_t). \tag{3}
@@ -293,7 +293,7 @@ for spent in (1, 3, 5):
 # \end{aligned} \tag{8}
 # $$
 #
-# The **noise** is the last line, by the rule for independent vectors with $s = \sigma^2$:
+# The **noise** is the last line, by the rule for independent vectors with $\rho = \sigma^2$:
 #
 # $$
 # \mathrm{N}_t = \sigma^2\sum_m d_{mt}a_{mt}^2. \tag{9}
@@ -318,8 +318,9 @@ show_source(sinr_terms, docstring=False)
 # %% [markdown]
 # ## Is it right?
 #
-# `dmimo.simulate` uses none of the means and variances that we derived. In each coherence block it draws channels and noise, sends the pilots, builds the
+# `dmimo.simulate` uses none of the means and variances that we derived. In each of 2,000 coherence blocks it draws channels and noise, sends the pilots, builds the
 # combiners, and measures what comes through. To give errors a chance to show, the users get unequal powers, and one to three APs each.
+# The weights are the best ones, from the next chapter.
 
 # %%
 network = dmimo.draw_network(parameters)
@@ -330,17 +331,30 @@ weights = serving_weights(channel, eta, links)
 closed = sinr_terms(channel, eta, links, weights)
 
 answer = dmimo.evaluate(network, parameters, eta=eta, association=links)
-measured = dmimo.simulate(network, parameters, solution=answer, weights=weights, blocks=2000)
+measured = dmimo.simulate(network, parameters, solution=answer, weights=weights)
 
 # %% mystnb={"image": {"alt": "Simulated against closed-form power, for each of the five terms and each user, on logarithmic axes. Agreement puts a marker on the diagonal."}} tags=["hide-input"]
 names = dict(zip(closed._fields, ("DS", "PC", "BU", "NI", "N"), strict=True))
 fig, ax = plt.subplots(figsize=(5, 4))
 for (term, label), look in zip(names.items(), LOOKS, strict=False):
     present = getattr(closed, term) > 0
-    x_db, y_db = (10 * np.log10((getattr(terms, term) / closed.disturbance)[present]) for terms in (closed, measured))
-    ax.plot(x_db, y_db, look["marker"], color=look["color"], markerfacecolor="none", label=label)
+    x_db, y_db = (
+        10 * np.log10((getattr(terms, term) / closed.disturbance)[present])
+        for terms in (closed, measured)
+    )
+    ax.plot(
+        x_db,
+        y_db,
+        look["marker"],
+        color=look["color"],
+        markerfacecolor="none",
+        label=label,
+    )
 ax.axline((0, 0), slope=1, color="black", linewidth=0.7)
-ax.set(xlabel="Closed form, over the denominator of (4) [dB]", ylabel="Simulated, over the same [dB]")
+ax.set(
+    xlabel="Closed form, over the denominator of (4) [dB]",
+    ylabel="Simulated, over the same [dB]",
+)
 ax.legend()
 plt.show()
 
@@ -349,12 +363,16 @@ plt.show()
 # in a small PC, which is the square of a small mean: a sample mean is never exactly zero.
 
 # %% tags=["hide-input"]
-table = pd.DataFrame({"Term": names.values(), "Equation": ["(5)", "(6)", "(7)", "(8)", "(9)"]})
+table = pd.DataFrame(
+    {"Term": names.values(), "Equation": ["(5)", "(6)", "(7)", "(8)", "(9)"]}
+)
 for heading, terms in (("Closed form", closed), ("Simulated", measured)):
-    table[heading] = [np.mean(getattr(terms, term) / closed.disturbance) for term in names]
+    table[heading] = [
+        np.mean(getattr(terms, term) / closed.disturbance) for term in names
+    ]
 show_table(table, formats=".3f")
 say(f"""
-    The sum SE is {answer.sum_se:.2f} bit/s/Hz by the closed form, and {measured.se.sum():.2f} over 2,000 simulated blocks.
+    The sum SE is {answer.sum_se:.2f} bit/s/Hz by the closed form, and {measured.se.sum():.2f} in the simulation.
     They differ by {abs(answer.sum_se / measured.se.sum() - 1):.2%}. The largest difference for one user is
     {abs(answer.se - measured.se).max():.3f} bit/s/Hz.
 """)
@@ -383,14 +401,21 @@ for spent in range(5):
     simulated = dmimo.simulate(single, paper, solution=given, blocks=10_000).sinr
     rows.append([sinr_terms(*inputs).sinr[0], printed_sinr(*inputs)[0], simulated[0]])
 corrected, as_printed, simulated = np.transpose(rows)
-assert np.allclose(corrected, simulated, rtol=0.03), "the corrected form must match the simulator"
+assert np.allclose(corrected, simulated, rtol=0.03), (
+    "the corrected form must match the simulator"
+)
 
 # %% mystnb={"image": {"alt": "SINR of a weak user against the number of zero-forced pilots. The corrected formula and the simulation stay level together. The printed formula falls to half at four pilots."}} tags=["hide-input"]
 fig, ax = plt.subplots()
 ax.plot(corrected, label="Corrected")
 ax.plot(as_printed, "--", label="As printed")
 ax.plot(simulated, "ko", label="Simulated")
-ax.set(xlabel="Zero-forced pilots", ylabel="SINR of the weak user", xticks=range(5), ylim=(0, 1.8))
+ax.set(
+    xlabel="Zero-forced pilots",
+    ylabel="SINR of the weak user",
+    xticks=range(5),
+    ylim=(0, 1.8),
+)
 ax.legend(loc="lower left")
 plt.show()
 
@@ -435,10 +460,11 @@ say(f"""
 
 # %%
 for gain_db in (-125, -118, -117, -100):
-    lone = dmimo.Network([[gain_db]])
-    channels = (prepare_channel(lone, paper.replace(grouping=rule)) for rule in ("nobody", "everybody"))
-    mr, zf = (sinr_terms(each, np.ones(1), np.eye(1), np.eye(1)).sinr[0] for each in channels)
-    print(f"{gain_db} dB: MR {mr:.3f}, ZF {zf:.3f}")
+    lone, sinrs = dmimo.Network([[gain_db]]), []
+    for rule in ("nobody", "everybody"):  # MR, then ZF
+        alone = prepare_channel(lone, paper.replace(grouping=rule))
+        sinrs.append(sinr_terms(alone, np.ones(1), np.eye(1), np.eye(1)).sinr[0])
+    print(f"{gain_db} dB: MR {sinrs[0]:.3f}, ZF {sinrs[1]:.3f}")
 
 # %% [markdown]
 # ```{solution-end}
@@ -455,7 +481,7 @@ for gain_db in (-125, -118, -117, -100):
 # :class: dropdown
 # ```
 #
-# Only DS and PC grow with $A$, so the SINR approaches their ratio, $\gamma_1/\gamma_2$. Both estimates have the same $\theta$, so this
+# Only DS and PC grow with $A$, so the SINR approaches their ratio, $\gamma_1/\gamma_2$. Both estimates have the same $\theta_{mi}$, so this
 # is $(\beta_1/\beta_2)^2$, or 20 dB. No number of antennas at this AP lifts that ceiling.
 
 # %%
@@ -480,7 +506,8 @@ for count in (8, 64, 512, 4096):
 # :class: dropdown
 # ```
 #
-# With many antennas, losing five matters little, and zero-forcing everybody does well. With few, each one counts, and an AP should be
+# The rule `nobody` is MR for all, and `everybody` is ZF for all. The rule `within` takes the most users that stay within
+# `strong_share`, which is often one fewer than `reach` takes. With many antennas, losing one for each pilot matters little, and zero-forcing everybody does well. With few, each one counts, and an AP should be
 # choosy. None of these rules looks at whom the AP serves. A rule that does is in {doc}`the chapter on better solvers <better_solvers>`.
 
 # %%
@@ -488,7 +515,9 @@ example = dmimo.draw_network(paper)
 decisions = {"eta": np.ones(40), "association": strongest_aps(example.gain, 1)}
 sum_se = {
     f"A = {count}": {
-        rule: dmimo.evaluate(example, paper.replace(antennas=count, grouping=rule), **decisions).sum_se
+        rule: dmimo.evaluate(
+            example, paper.replace(antennas=count, grouping=rule), **decisions
+        ).sum_se
         for rule in ("nobody", "within", "reach", "everybody")
     }
     for count in (4, 8, 32)

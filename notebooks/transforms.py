@@ -36,7 +36,7 @@ import dmimo
 from dmimo.model.sinr import sinr_terms
 from dmimo.optimize.algorithm1.iteration import first_point
 from dmimo.optimize.problem import make_problem
-from dmimo.publish.page import chapter_parameters, say, show_table
+from dmimo.publish.page import chapter_parameters, show_table
 
 parameters = chapter_parameters(globals())
 
@@ -44,8 +44,8 @@ parameters = chapter_parameters(globals())
 # ## The idea in one picture
 #
 # To climb a function that is not concave, find a concave one that lies below it everywhere and touches it where you stand. Go to the
-# top of that one. You have not gone down, since the true function is at least as high there. Then repeat. Here is the method at work
-# on the ratio $x^2 / (1 + x^4)$.
+# top of that one. You have not gone down, since the true function is at least as high there. Then repeat. The {doc}`primer <primer>` showed this
+# climb, and now we build its bounds. Here it is on the ratio $x^2 / (1 + x^4)$.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "A hump-shaped ratio, and three concave curves below it. Each touches the ratio at the current point, and its top gives the next point, closer to the peak."}}
 x, here = np.linspace(0, 2.3, 400), 2.0
@@ -76,25 +76,20 @@ plt.show()
 # $$
 #
 # On the left, $n$ and $D$ are tied in a quotient. On the right, for a fixed $y$, they are apart. If $yn$ is concave in the decisions
-# and $D$ is convex, the right side is concave. The paper uses this twice: on each user's signal-to-interference-plus-noise ratio (SINR),
+# and $D$ is convex, the right side is concave. In the picture, $n = x$ and $D = 1 + x^4$. The paper uses this twice: on each user's signal-to-interference-plus-noise ratio (SINR),
 # and on the energy efficiency (EE). Two simpler steps come first.
 #
 # ## Step 1: leave out the decoding power
 #
-# The rate $F = B\sum_t \mathrm{SE}_t$ appears above and below the line in (15a). Write $G$ for the rest of the power, and $C$ for
-# $P^{\text{deco}}_{cpu}$. The energy per bit is the inverse of the EE:
-#
-# $$
-# \frac{G + CF}{F} = \frac{G}{F} + C.
-# $$
-#
-# Decoding adds the same energy to every bit, so it cannot change which choice is best. We may maximise
+# The sum of spectral efficiencies (SE) appears above and below the line in (15a), because decoding costs power in proportion to
+# the rate. But we saw in the {doc}`power chapter <power>` that decoding adds the same energy to every bit. So it cannot change
+# which choice is best, and we may maximise
 #
 # $$
 # \frac{wB\sum_t \log_2(1 + \Gamma_t)}{P^{\text{fix}}_{\text{T}} + P^c_{\text{T}}} \tag{16}
 # $$
 #
-# under the same constraints. The {doc}`appendix <appendix>` checks this. Every EE that the book reports has the decoding power back in.
+# under the same constraints. The {doc}`appendix <appendix>` proves and checks this. Every EE that the book reports has the decoding power back in.
 #
 # ## Step 2: let links be fractions
 #
@@ -109,13 +104,16 @@ plt.show()
 # $$
 #
 # Half a link has no physical meaning. It is a place to stand on the way between none and one, and the {doc}`chapter on rounding <rounding>` shows what it
-# costs to get back. Note that (7) to (9) are written with $d_{mt}$, where squaring (2) gives $d_{mt}^2$. For 0 and 1 these agree. For
-# a fraction, $d_{mt}$ lets more noise through than $d_{mt}^2$ would, which pushes links towards 0 or 1.
+# costs to get back.
+#
+# We derived (7) to (9) with $d_{mt}^2 = d_{mt}$, which fails for a fraction. The paper keeps $d_{mt}$, and that matters. With
+# $d_{mt}^2$, halving all of a user's links would quarter every term of (4), and save watts at no cost in SINR. As printed, it
+# quarters the signal but only halves (7) to (9), so a fraction of a link gives a lower SINR than a whole one.
 #
 # ```{admonition} Erratum: a local optimum bounds nothing
 # :class: warning
-# The paper says that the relaxed problem gives a tight upper bound on (15). Its *global* optimum would be a bound, since every binary
-# choice is still allowed, if each choice had its best weights. But Algorithm 1 finds a local optimum, with the weights (10). A binary
+# The paper says that the relaxed problem gives a tight upper bound on (15). Every binary choice is still allowed, so the *global*
+# optimum, with the best weights for each choice, would be a bound. But Algorithm 1 finds a local optimum, with the weights (10). A binary
 # answer can beat that, and the {doc}`errata <errata>` count how often one does.
 # ```
 #
@@ -171,47 +169,74 @@ plt.show()
 #
 # ```{admonition} Erratum: the root needs its sign
 # :class: warning
-# Taken literally, $\sqrt{\mathrm{DS}_t}$ holds $|c_{tt}|$. Weights can be negative (see the {doc}`LSFD chapter <lsfd>`), so $c_{tt}$ can change sign as the links change, and
+# Taken literally, $\sqrt{\mathrm{DS}_t}$ holds $|c_{tt}|$. The {doc}`decoding weights <lsfd>` can be negative, so $c_{tt}$ can change sign as the links change, and
 # its absolute value is convex, not concave. The signed sum is linear and gives a valid bound too. See the {doc}`errata <errata>`.
 # ```
 #
 # The bound is not concave in powers and links *together*, because they multiply each other. That is why the {doc}`algorithm <algorithm>` takes turns.
 #
-# Let us check the lemma. We fix $z_t$ at the algorithm's first point, and compare bound and SINR there and at random other points.
+# Let us check the lemma. We fix the weights and $z_t$ at the algorithm's first point, where the bound must touch.
 
 # %%
 start = first_point(make_problem(dmimo.draw_network(parameters), parameters))
 
 
-def sinr_and_bound(point):
-    terms = sinr_terms(start.problem.channel, point.eta, point.association, start.weights)
-    return terms.sinr, 2 * start.z * point.signal - start.z**2 * terms.disturbance
+def sinr_and_bound(eta=start.eta, association=start.association):
+    signal = replace(start, eta=eta, association=association).signal  # with its sign
+    terms = sinr_terms(start.problem.channel, eta, association, start.weights)
+    return terms.sinr, 2 * start.z * signal - start.z**2 * terms.disturbance
 
 
-sinr, bound = sinr_and_bound(start)
-assert np.allclose(bound, sinr), "the bound touches at the point that gave z"
+assert np.allclose(*sinr_and_bound()), "the bound touches at the point that gave z"
+
+# %% [markdown]
+# Then we draw pairs of random points, which differ in the powers alone or in the links alone. Halfway between them, the bound
+# must lie below the SINR, and above its own chord.
 
 # %%
 rng = np.random.RandomState(0)
-for _ in range(200):
-    ends = [replace(start, association=rng.rand(*start.association.shape) ** 20) for _ in range(2)]
-    middle = replace(start, association=(ends[0].association + ends[1].association) / 2)
-    chord = np.mean([sinr_and_bound(end)[1] for end in ends], axis=0)
-    assert (sinr_and_bound(middle)[1] >= chord - 1e-9 * (1 + abs(chord))).all(), "it is concave in the links"
-    sinr, bound = sinr_and_bound(replace(middle, eta=rng.rand(parameters.users)))
-    assert (bound <= sinr + 1e-9 * (1 + sinr)).all(), "it never exceeds the SINR"
-print("Lemma 1 held for every user at all 200 points.")
+for name, skew in (("eta", 1), ("association", 20)):  # the skew keeps most links small
+    for _ in range(100):
+        ends = rng.rand(2, *getattr(start, name).shape) ** skew
+        chord = np.mean([sinr_and_bound(**{name: end})[1] for end in ends], axis=0)
+        sinr, bound = sinr_and_bound(**{name: ends.mean(axis=0)})
+        assert (bound <= sinr + 1e-9 * (1 + sinr)).all(), "it is a lower bound"
+        assert (bound >= chord - 1e-9 * (1 + abs(chord))).all(), "it is concave"
+print("Lemma 1 held for every user at all 200 pairs.")
+
+# %% [markdown]
+# The picture follows one user as it changes its own power. The dot marks where $z_t$ was set.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "One user's SINR and its bound against that user's power. The bound lies below the SINR, and touches it at the power where z was set."}}
 halfway = replace(start, eta=np.full(parameters.users, 0.3))
-user, own_power = int(np.argsort(halfway.sinr)[parameters.users // 2]), np.linspace(1e-4, 1, 80)
-moved = [replace(halfway, eta=np.where(np.arange(parameters.users) == user, value, 0.3)) for value in own_power]
+user, own_power = (
+    int(np.argsort(halfway.sinr)[parameters.users // 2]),
+    np.linspace(1e-4, 1, 80),
+)
+moved = [
+    replace(halfway, eta=np.where(np.arange(parameters.users) == user, value, 0.3))
+    for value in own_power
+]
 z = halfway.z[user]
 fig, ax = plt.subplots(figsize=(5, 3))
-ax.plot(own_power, [point.sinr[user] for point in moved], color="black", label="SINR $\\Gamma_t$")
-ax.plot(own_power, [point.signal[user] * (2 * z - z**2 / point.z[user]) for point in moved], "--", label="Bound (20)")
+ax.plot(
+    own_power,
+    [point.sinr[user] for point in moved],
+    color="black",
+    label="SINR $\\Gamma_t$",
+)
+ax.plot(
+    own_power,
+    [point.signal[user] * (2 * z - z**2 / point.z[user]) for point in moved],
+    "--",
+    label="Bound (20)",
+)
 ax.plot(0.3, halfway.sinr[user], "o", color="C0")
-ax.set(xlabel="A typical user's power coefficient $\\eta_t^u$", ylabel="SINR (linear)", ylim=(0, None))
+ax.set(
+    xlabel="A typical user's power coefficient $\\eta_t^u$",
+    ylabel="SINR (linear)",
+    ylim=(0, None),
+)
 ax.legend()
 plt.show()
 
@@ -226,7 +251,7 @@ plt.show()
 #
 # ## Step 4: transform the EE
 #
-# The objective is now a concave function over a linear one. Name them with two more variables:
+# The objective is now a concave function divided by a linear one. Name them with two more variables:
 #
 # $$
 # u \le wB\sum_t \log_2(1 + \Gamma_t^*), \tag{23}
@@ -290,7 +315,8 @@ print(f"Lemma 2 held at all {len(u):,} points.")
 # \end{aligned} \tag{28}
 # $$
 #
-# Each maximum is taken over convex functions, so $g$ is convex and (27) stays concave.
+# Each $\mathrm{SE}_t^*$ is concave, so each shortfall is convex, and so is the larger of it and 0. Hence $g$ is convex, and the
+# objective of (27) stays concave.
 #
 # Think of $\lambda_1$ as a fine for each missing bit/s/Hz. Meeting the target has a price too: the EE lost for the last bit/s/Hz. If the fine
 # is above that price, the target is met exactly. If it is below, the solver pays the fine. Fine and price must therefore be in the same unit.
@@ -298,20 +324,28 @@ print(f"Lemma 2 held at all {len(u):,} points.")
 # ```{admonition} Erratum: the penalties have no unit
 # :class: warning
 # Table II gives $\lambda_1 = 10^4$ and $\lambda_2 = 2 \times 10^4$, and (14) is in bit/J. Read so, the fines are a million times weaker than if the
-# EE is in Mbit/J, as it is in the paper's figures. We use Mbit/J. The table below shows why; see also the {doc}`errata <errata>`.
+# EE is in Mbit/J, the unit of the paper's results. We use Mbit/J. See the {doc}`errata <errata>`.
 # ```
+#
+# To see why, take one network with the paper's parameters. Ask for a little more than it carries when no target is set, and
+# solve with the fines read each way.
 
 # %%
 paper = dmimo.Parameters()
 example = dmimo.draw_network(paper)
-binding = paper.replace(sum_se_target=np.ceil(dmimo.solve(example, paper.replace(sum_se_target=0)).sum_se) + 6)
-in_bits = binding.replace(sum_penalty=paper.sum_penalty / 1e6, user_penalty=paper.user_penalty / 1e6)
-relaxed = {"Mbit/J": dmimo.solve(example, binding).relaxed, "bit/J": dmimo.solve(example, in_bits).relaxed}
+unasked = dmimo.solve(example, paper.replace(sum_se_target=0)).sum_se
+binding = paper.replace(sum_se_target=np.ceil(unasked) + 6)
+in_bits = binding.replace(sum_penalty=1e4 / 1e6, user_penalty=2e4 / 1e6)
+readings = {"Mbit/J": binding, "bit/J": in_bits}
+relaxed = {unit: dmimo.solve(example, each).relaxed for unit, each in readings.items()}
 
 # %% tags=["hide-input"]
-rows = [(unit, binding.sum_se_target, r.sum_se, "yes" if r.meets_targets else "no") for unit, r in relaxed.items()]
-show_table(pd.DataFrame(rows, columns=["EE in", "Target", "Sum SE reached", "Targets met"]), formats=".1f")
-say("This is the first drop at Table II, with a target a little above what it reaches unasked, in bit/s/Hz.")
+rows = [
+    (unit, binding.sum_se_target, r.sum_se, "yes" if r.meets_targets else "no")
+    for unit, r in relaxed.items()
+]
+headings = ["EE in", "Target [bit/s/Hz]", "Sum SE reached", "Targets met"]
+show_table(pd.DataFrame(rows, columns=headings), formats=".1f")
 
 # %% [markdown]
 # **Take-away.** One completed square gives both lemmas. After it, the problem is concave in the powers and concave in the links, and the
@@ -336,9 +370,8 @@ say("This is the first drop at Table II, with a target a little above what it re
 signal, disturbance = 3.0, 2.0
 for error in (0.1, 0.5, 1.0):
     z = (1 + error) * signal / disturbance
-    print(
-        f"error {error:4.0%}: the bound is {(2 * z * signal - z**2 * disturbance) / (signal**2 / disturbance):.0%} of the SINR"
-    )
+    share = (2 * z * signal - z**2 * disturbance) / (signal**2 / disturbance)
+    print(f"error {error:4.0%}: the bound is {share:.0%} of the SINR")
 
 # %% [markdown]
 # ```{solution-end}
@@ -347,7 +380,7 @@ for error in (0.1, 0.5, 1.0):
 # ```{exercise} Predict, then compute
 # :label: transforms-fine
 #
-# Lower $\lambda_1$ from $10^4$ in steps of ten, on the binding example above. Does the sum SE fall gradually from the start?
+# Lower $\lambda_1$ from $10^4$ to $10^{-2}$, on the binding example above. Does the sum SE fall gradually from the start?
 # ```
 #
 # ```{solution-start} transforms-fine
@@ -357,9 +390,10 @@ for error in (0.1, 0.5, 1.0):
 # No. The target is met for every fine above the price of the last bit/s/Hz, and missed below it. A penalty with this property is called *exact*.
 
 # %%
+print(f"target {binding.sum_se_target:g} bit/s/Hz")
 for fine in (1e4, 1e2, 1, 0.1, 0.01):
     reached = dmimo.solve(example, binding.replace(sum_penalty=fine)).relaxed.sum_se
-    print(f"fine {fine:7g}: sum SE {reached:.2f} for a target of {binding.sum_se_target:g}")
+    print(f"fine {fine:5g}: sum SE {reached:.2f}")
 
 # %% [markdown]
 # ```{solution-end}
@@ -382,14 +416,14 @@ for fine in (1e4, 1e2, 1, 0.1, 0.01):
 # %%
 p = np.linspace(0.01, 10, 10_000)
 u, v = np.log1p(10 * p), 1 + p
-dinkelbach = quadratic = -1  # both start at the largest power
+ratio = u / v
+one = other = -1  # both methods start at the last and largest p
 for step in range(1, 5):
-    dinkelbach = np.argmax(u - u[dinkelbach] / v[dinkelbach] * v)
-    b = np.sqrt(u[quadratic]) / v[quadratic]
-    quadratic = np.argmax(2 * b * np.sqrt(u) - b**2 * v)
-    print(
-        f"step {step}: Dinkelbach {(u / v)[dinkelbach]:.4f}, quadratic {(u / v)[quadratic]:.4f}, best {max(u / v):.4f}"
-    )
+    one = np.argmax(u - ratio[one] * v)
+    b = np.sqrt(u[other]) / v[other]
+    other = np.argmax(2 * b * np.sqrt(u) - b**2 * v)
+    print(f"step {step}: Dinkelbach {ratio[one]:.4f}, quadratic {ratio[other]:.4f}")
+print(f"best: {ratio.max():.4f}")
 
 # %% [markdown]
 # ```{solution-end}
