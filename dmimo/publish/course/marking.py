@@ -116,7 +116,7 @@ def _examine(
             marks.remarks += [f"a cell failed: {error}"] * (len(marks.remarks) < 3)
     for source in setup:  # again, in case the student changed the network or the checks
         runner.run(source, seconds + 30)
-    endless = {}
+    endless: dict[str, NotebookNode] = {}  # a function that ran out of time is not called again
     for test in tests(lab):
         task = test.id.partition("-")[0]
         if not points(test):

@@ -13,7 +13,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from dmimo.errors import InputWarning
 from dmimo.publish.course.roster import Student, words
@@ -51,7 +51,7 @@ def find_submissions(path: Path) -> list[Submission]:
     """Every notebook in a folder or a zip file, through further zip files. Nothing is unpacked to disk."""
     if path.is_file():
         return list(_look_at(() if path.suffix.lower() == ".zip" else (path.name,), partial(path.open, "rb"), 0, 0))
-    found = []
+    found: list[Submission] = []
     for folder, inner, names in os.walk(path):
         inner[:] = sorted(name for name in inner if not LITTER.fullmatch(name))
         for file in (Path(folder, name) for name in sorted(names) if not LITTER.fullmatch(name)):
@@ -63,7 +63,7 @@ def find_submissions(path: Path) -> list[Submission]:
     return found
 
 
-def _look_at(parts: tuple[str, ...], opener: Callable[[], IO[bytes]], when: float, depth: int) -> Iterator[Submission]:
+def _look_at(parts: tuple[str, ...], opener: Callable[[], Any], when: float, depth: int) -> Iterator[Submission]:
     name = parts[-1].lower() if parts else ".zip"
     try:
         if name.endswith(".zip"):
