@@ -144,9 +144,10 @@ say(f"""
 by_drop = days.pivot(index="drop", columns="policy", values="saved_kwh")
 if len(by_drop) >= 20 and by_drop["re-associate"].sum() > 0:
     top, peak_links = by_drop["re-associate"].nlargest(len(by_drop) // 10), rows.groupby("drop")["links"].max()
+    median = by_drop.median().round(2) + 0.0  # adding zero turns -0.0 into 0.0
     say(f"""
-        A mean can hide how uneven a saving is. The median drop saves {by_drop["sleep"].median():.2f} kWh by sleeping,
-        {by_drop["re-associate"].median():.2f} kWh by re-association and {by_drop["both"].median():.2f} kWh by both. The
+        A mean can hide how uneven a saving is. The median drop saves {median["sleep"]:.2f} kWh by sleeping,
+        {median["re-associate"]:.2f} kWh by re-association and {median["both"]:.2f} kWh by both. The
         {len(top)} drops that gain most from re-association hold {top.sum() / by_drop["re-associate"].sum():.0%} of its
         total. At their busiest they use {peak_links[top.index].mean():.0f} links on average, and the other drops
         {peak_links.drop(top.index).mean():.0f}.
