@@ -288,7 +288,7 @@ outcomes = {
     "Scores zero after repair": rows.repair_ee_scored == 0,
 }
 shares = pd.DataFrame(outcomes).groupby(binds)
-show_table(shares.mean().T.rename(columns=lambda name: f"{name} ({shares.size()[name]} answers)"), formats=".0%")
+show_table(shares.mean().T.rename(columns=lambda name: f"{name} ({shares.size()[name]} answers)"), formats=".1%")
 
 # %% [markdown]
 # A broken floor counts against a drop only if more than 10% of the users miss theirs. Our default, *repair*, redoes the
