@@ -58,7 +58,7 @@ def plot(
     for column, what in (("failures", "failed, and no mean includes them"), ("rules_broken", "broke a rule on links")):
         for method, count in summary.groupby("method", sort=False)[column].sum().items():
             if count:
-                warnings.warn(f"{count} solves of {method} {what}; see {column}.", InputWarning, stacklevel=1)
+                warnings.warn(f"{count} of the solves of {method} {what}; see {column}.", InputWarning, stacklevel=1)
     print(f"Wrote {figure_file} and {table_file}.")
 
 

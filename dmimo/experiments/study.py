@@ -131,7 +131,10 @@ def overridden(study: Study, parameters: Parameters) -> Iterator[str]:
 def pair_up(
     schemes: Sequence[str], solvers: Sequence[str | OwnSolver | None]
 ) -> tuple[list[tuple[str, str | OwnSolver]], list[str]]:
-    """The (scheme, solver) pairs that make sense, and notes on the others. Each name must find some partner."""
+    """The (scheme, solver) pairs that make sense, and notes on the others. Each name must find some partner.
+
+    A user's solver answers the joint problem, whether or not that scheme is named.
+    """
     pairs: list[tuple[str, str | OwnSolver]] = []
     refused = []
     for scheme, solver in itertools.product(schemes, solvers):
@@ -141,6 +144,7 @@ def pair_up(
                 pairs.append(pair)
         except InputError as error:
             refused.append((scheme, solver, error))
+    pairs += [("joint", own) for own in solvers if own and is_own(own) and ("joint", own) not in pairs]
     for scheme, solver, cause in refused:
         if all(solver != other for _, other in pairs):
             raise cause
@@ -155,11 +159,14 @@ def describe(values: Mapping[str, Any]) -> str:
 
 
 def first_valid_point(settings: Mapping[str, Any], axes: Mapping[str, Any]) -> dict[str, Any]:
-    """``settings``, completed from the grid if they are valid only together with it, as ``aps = 2`` is."""
+    """``settings``, completed from the grid if they are valid only together with it, as ``aps = 2`` is.
+
+    If no point is valid, the first, so that the error speaks of values that were asked for.
+    """
     grid = checked_axes(axes)
     for values in itertools.chain([()], itertools.product(*grid.values())):
         completed = {**settings, **dict(zip(grid, values, strict=False))}
         with suppress(InputError):
             Parameters(**completed)
             return completed
-    return dict(settings)
+    return {**settings, **{name: values[0] for name, values in grid.items()}}

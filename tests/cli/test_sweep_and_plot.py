@@ -138,6 +138,11 @@ def test_a_sweep_says_what_it_ignored_and_why_all_is_zero(run_dmimo):
     assert f"The largest sum SE is {pd.read_csv('rows.csv')['sum_se'][0]:.4g}" in err
 
 
+def test_a_grid_without_a_valid_point_is_refused_in_its_own_values(run_dmimo):
+    status, _, err = run_dmimo("sweep", "--set", "aps=2", "--vary", "users=50,60", "--out", "rows.csv")
+    assert status == 2 and "50 users cannot all be served" in err
+
+
 def test_round_off_wins_no_drop():
     rows = read_sweep("sweep.csv").assign(ee_scored=[4, 5, 3, 4 + 1e-9, 5.3, 3 - 1e-9], status="feasible")
     hers = compare(rows).iloc[1]

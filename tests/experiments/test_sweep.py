@@ -190,6 +190,13 @@ def test_a_checkpoint_is_not_used_for_another_function_of_the_same_name():
     assert set(sweep(solvers=at_power(0.5))["transmit_w"]) == {0.5}
 
 
+def test_an_own_solver_runs_beside_a_baseline_without_naming_the_joint_scheme():
+    table = sweep(SMALL.replace(drops=1), schemes="small-cell", solvers=["algorithm1", strongest])
+    assert table[["scheme", "solver"]].values.tolist() == [["small-cell", "algorithm1"], ["joint", "strongest"]]
+    with pytest.raises(InputError, match="Add the solver algorithm1"):
+        sweep(schemes="small-cell", solvers=strongest)
+
+
 def test_each_solver_that_fails_is_named_with_its_own_cause():
     def divides(network, parameters):
         return 1 / 0
