@@ -269,7 +269,8 @@ summary, proofs = optimality.summarize_gaps(tested), rows[rows["solver"] == "exa
 reasons = proofs["stop_reason"].value_counts()
 say(f"""
     Of {len(proofs)} networks, `exact` closed the gap on {reasons.get("gap_closed", 0)} and proved
-    {reasons.get("proved_infeasible", 0)} infeasible. It examined a median of {proofs["iterations"].median():,.0f} boxes,
+    {reasons.get("proved_infeasible", 0)} infeasible. Its budget ran out on {reasons.get("budget_spent", 0)}. No bound
+    lies more than {(proofs["ee_upper_bound"] / proofs["ee_mbit_per_joule"] - 1).max():.2%} above its answer. It examined a median of {proofs["iterations"].median():,.0f} boxes,
     and at most {proofs["iterations"].max():,}. Of all {len(rows)} answers, {gaps["exceeds_bound"].sum()} met the targets
     with an EE above the bound. In the table, *optimal* counts the answers within {optimality.GAP:.1%} of `exact`, and
     the gaps are those of the feasible answers.

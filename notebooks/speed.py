@@ -129,9 +129,10 @@ steepest = fits["per_iteration"].drop("search").max()
 own = sizes[sizes["solver"] == "search"].set_index("aps")
 top = own.index.max()
 say(f"""
-    **Take-away.** Over these sizes an iteration of Algorithm 1 grows with an exponent of at most {steepest:.1f},
+    **Take-away.** Over these sizes an iteration of Algorithm 1 grows with a fitted exponent of at most {steepest:.1f},
     {"below" if steepest < benchmark.PAPER_EXPONENT else "not below"} the paper's worst case of
-    {benchmark.PAPER_EXPONENT}. From 100 to {top:,.0f} APs the matrix of gains grows {(top / 100) ** 2:.0f}-fold, and the
+    {benchmark.PAPER_EXPONENT}. One exponent is not the whole story: between its two largest sizes a solve of `algorithm1`
+    grows with the exponent {fits["last_step"]["algorithm1"]:.1f}. From 100 to {top:,.0f} APs the matrix of gains grows {(top / 100) ** 2:.0f}-fold, and the
     time of `search` {own.cpu_seconds[top] / own.cpu_seconds[100]:.0f}-fold, to {own.cpu_seconds[top]:.2g} s.
 """)
 

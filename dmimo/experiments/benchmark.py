@@ -127,7 +127,7 @@ def _means(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     return rows.groupby(by, sort=False, as_index=False).agg(
         solves=("status", "size"),
         ee_scored=("ee_scored", "mean"),
-        feasible_share=("status", lambda status: (status == "feasible").mean()),
+        feasible_share=("status", lambda status: (status[status != STOPPED] == "feasible").mean()),
         iterations=("iterations", "mean"),
         cpu_seconds=("cpu_seconds", "mean"),
         wall_seconds=("wall_seconds", "mean"),
