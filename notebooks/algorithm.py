@@ -154,18 +154,18 @@ show_source(iteration.ascend, docstring=False)
 # The right side is concave and touches at $y = 1$, so it is one more bound of the kind that we already use.
 #
 # The library has Algorithm 1 twice. The solver `reference` is written in CVXPY, to be read beside the paper, and the solver
-# `algorithm1` is tuned for speed. Here is the power step of `reference`, and the objective that both of its steps share.
-# The parameter `exact_logarithm` makes it keep the logarithm.
+# `algorithm1` is tuned for speed. Here is the power step of `reference`.
 
 # %% tags=["hide-input"]
 show_source(reference.power_subproblem, docstring=False)
-show_source(reference.subproblem, docstring=False)
 
 # %% [markdown]
-# The link step builds the same bound (20) from the links. Open it to compare with the proof of Lemma 1.
+# The link step builds the same bound (20) from the links, as the proof of Lemma 1 does. Both steps hand it to `subproblem`, which
+# adds the scaled objective, and keeps the logarithm if `exact_logarithm` is set. Open the code to read these two.
 
 # %% tags=["hide-cell"]
 show_source(reference.link_subproblem, docstring=False)
+show_source(reference.subproblem, docstring=False)
 
 # %% [markdown]
 # ## Where it ends

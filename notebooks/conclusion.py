@@ -97,6 +97,8 @@ say(
 )
 
 # %% [markdown]
+# The levers overlap. An AP that sleeps gives up its links too, and by (15e) an AP that must stay on keeps at least one.
+#
 # At Table II a link costs several times as much as keeping an AP awake, and far more than a user's transmission. So the lever that matters most there is *how few
 # links* the targets allow. Power control hardly saves watts. Its use is to raise the rate, so that fewer links are needed. This ranking follows from the price list in
 # the {doc}`power model <power>`, and hardware with cheaper processing would change it.
@@ -144,11 +146,12 @@ ax.legend()
 plt.show()
 
 # %% tags=["hide-input"]
-say(
-    f"With the same decisions, the sum of spectral efficiencies (SE) goes from {joint.sum_se:.1f} to {coded_se.sum():.1f} bit/s/Hz, against a target of "
-    f"{parameters.sum_se_target:g}. Of the {network.users} users, {np.sum(coded_bits(sinr) == 6)} sit on the flat top, where more SINR "
-    f"buys nothing, and {np.sum(coded_se < parameters.user_se_target)} fall below the floor."
-)
+say(f"""
+    With the same decisions, the sum of spectral efficiencies (SE) goes from
+    {joint.sum_se:.1f} to {coded_se.sum():.1f} bit/s/Hz, against a target of {parameters.sum_se_target:g}.
+    The flat top, where more SINR buys nothing, holds {np.mean(coded_bits(sinr) == 6):.0%} of the users,
+    and {np.mean(coded_se < parameters.user_se_target):.0%} are below their floor.
+""")
 
 # %% [markdown]
 # How much of the method would survive? The gap only rescales each SINR, and the cap keeps the rate concave in $\Gamma_t^*$. Both fit into (29) and (30) as they are.
@@ -232,7 +235,7 @@ for sinr_db in (0, 10, 30):
 # :class: dropdown
 # ```
 #
-# Sleep does: the APs become the main cost, so users crowd onto fewer of them. And the relaxation becomes loose. By (15d), an AP
+# Sleep does. As links get cheaper the APs become the main cost, so users crowd onto fewer of them. And the relaxation becomes loose. By (15d), an AP
 # that gives each of its users a small fraction of a link needs only that fraction of its watts. Such an answer rounds badly. The
 # solver `search` of the {doc}`chapter on better solvers <better_solvers>` uses no fractions, and shows how much is lost. The table gives
 # the EE in Mbit/J.

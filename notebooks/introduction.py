@@ -89,7 +89,7 @@ plt.show()
 #
 # ## A first taste
 #
-# Draw a random network. Let every user send at full power to its $N$ strongest APs, however crowded those become,
+# Draw a random network. Let every user send at full power to its $N$ strongest APs (or all, if there are fewer), however crowded those become,
 # and let the other APs sleep.
 # Then ask the paper's Algorithm 1 to make all three decisions, for a target on the **sum SE** of all users.
 # By default the library rounds that algorithm's answer and then repairs it; {doc}`the rounding chapter <rounding>` says why.

@@ -199,7 +199,7 @@ print(f"relative difference: {difference:.0e}")
 # can beat the relaxed one that it came from. See {doc}`the errata <errata>`.
 # ```
 #
-# To confirm it, serve each user by its $N$ strongest APs, and compare the sum spectral efficiency (SE)
+# To confirm it, serve each user by its $N$ strongest APs (or all, if there are fewer), and compare the sum spectral efficiency (SE)
 # under three sets of weights.
 
 

@@ -76,7 +76,7 @@ def town(parameters):
 
 # %% [markdown]
 # A crowd interferes with itself, and a user far from both streets is hard to hear. So we ask this town for a quarter of
-# the usual sum spectral efficiency (SE), and let the paper's Algorithm 1 choose powers, links and active APs.
+# the usual target for the sum of spectral efficiencies (SE), and let the paper's Algorithm 1 choose powers, links and active APs.
 
 # %% mystnb={"image": {"alt": "A map of the town. APs line two crossing streets. Lines join each user to the APs that serve it, and any other AP sleeps."}}
 network = town(parameters)
@@ -269,8 +269,8 @@ say(
 # ```
 # On the same drops, $\operatorname{Var}[\Delta] = 2V(1 - \rho)$. On separate drops the covariance is zero, and
 # $\operatorname{Var}[\Delta] = 2V$. The interval's width goes as $\sqrt{\operatorname{Var}[\Delta] / n}$, so separate
-# drops need $1 / (1 - \rho)$ times as many. Pairing thus gains much where $\rho$ is near 1, and nothing where it is near 0,
-# as when only one method often scores zero. The table gives $\rho$; a dash means that a method's scores did not vary.
+# drops need $1 / (1 - \rho)$ times as many. Pairing thus gains much where $\rho$ is near 1, and nothing where it is near 0.
+# The table gives $\rho$; a dash means that a method's scores did not vary.
 
 # %%
 method = np.where(rows["solver"] == "greedy", "greedy", rows["scheme"])
@@ -278,7 +278,8 @@ scores = rows.assign(Target=rows["sum_se_target"], method=method).pivot(
     index=["Target", "drop"], columns="method", values="ee_scored"
 )
 rho = scores.groupby("Target").corr()["joint"].unstack()
-show_table(rho[["small-cell", "greedy"]].round(2))
+formats = {"small-cell": ".2f", "greedy": ".2f"}
+show_table(rho[list(formats)], formats=formats)
 
 # %% [markdown]
 # ```{solution-end}
@@ -321,7 +322,7 @@ repaired = dmimo.sweep(parameters, solvers=greedy, repair=True, **options)
 means = summary.pivot(index="sum_se_target", columns="method", values="mean")
 means["repaired"] = repaired.groupby("sum_se_target")["ee_scored"].mean()
 shown = means[["greedy", "repaired", "joint"]]
-show_table(shown.rename_axis(index="Target", columns=None), formats=".3g")
+show_table(shown.rename_axis(index="Target", columns=None), formats=".2f")
 
 # %% [markdown]
 # ```{solution-end}

@@ -423,7 +423,7 @@ plt.show()
 misprinted = printed_sinr(channel, eta, links, weights)
 say(f"""
     With four pilots zero-forced, the printed form is {1 - as_printed[-1] / simulated[-1]:.0%} below the simulation. A whole
-    network feels this only through its weak links. In the one above they are {(links & ~channel.strong).sum()} of
+    network feels this only through its weak links. In our random network they are {(links & ~channel.strong).sum()} of
     {links.sum()}. With the same weights, the printed form gives a sum SE of
     {spectral_efficiency(misprinted, parameters).sum():.2f} in place of {answer.sum_se:.2f} bit/s/Hz, and moves one
     user's SINR by up to {abs(misprinted / closed.sinr - 1).max():.0%}.

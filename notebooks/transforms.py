@@ -62,7 +62,7 @@ ax.legend(loc="upper left")
 plt.show()
 
 # %% [markdown]
-# The dashed bounds come from one inequality, which Shen and Yu call the **quadratic transform** {cite}`shen2018fractional`. For any
+# The dashed bounds come from one inequality, which {cite:t}`shen2018fractional` call the **quadratic transform**. For any
 # real $n$ and $y$, and any $D > 0$, a square is never negative:
 #
 # $$
