@@ -1,5 +1,7 @@
 """Figures 2 to 5: the path of Algorithm 1 through the relaxed problem, and what rounding makes of its end."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib import pyplot
 from matplotlib.figure import Figure
@@ -7,7 +9,7 @@ from matplotlib.figure import Figure
 from dmimo.plots.curves import plot_curves, plot_means
 from dmimo.plots.style import LOOKS
 
-START_LABELS = {
+START_LABELS: dict[str, dict[Any, str]] = {
     "initial_association": {
         "strongest": "Strongest AP",
         "share": "Share rule",
