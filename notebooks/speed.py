@@ -138,7 +138,7 @@ say(f"""
 
 # %% [markdown]
 # A fitted exponent describes the sizes that were measured. On small networks a fixed overhead hides the growth, which
-# can push the exponent below 1. A binding target also takes longer than the slack one used here.
+# can push the exponent below 1. A binding target can also take longer than the slack one used here.
 #
 # ## Exercises
 #
