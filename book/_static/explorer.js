@@ -107,6 +107,7 @@
 
     return (answer, scheme, target) => {
       curves.forEach((curve, index) => curve.classList.toggle("chosen", schemes[index] === scheme));
+      point.before(curves[schemes.indexOf(scheme)]); // on top of the others
       tooLow.style.transform = `translateX(${left}px) scaleX(${x(target) - left})`;
       targetLine.style.transform = `translateX(${x(target)}px)`;
       point.style.visibility = answer ? "" : "hidden";

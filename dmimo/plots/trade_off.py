@@ -1,5 +1,7 @@
 """The trade-off in one picture: a network's EE against its sum SE, under maps of three of the answers."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib import pyplot, rc_context
 from matplotlib.axes import Axes
@@ -25,7 +27,7 @@ def plot_trade_off(exploration: Exploration) -> Figure:
     panels = figure.subplot_mosaic("012;ccc", height_ratios=(1, 1.6 if several else 1.25))
     ax = panels["c"]
     for name, solutions in exploration.solutions.items():
-        look = SCHEME_LOOKS[name] | {"zorder": 3 if name == schemes[0] else 2}
+        look: dict[str, Any] = SCHEME_LOOKS[name] | {"zorder": 3 if name == schemes[0] else 2}
         ax.plot(*_points(solutions, feasible=True), label=SCHEMES[name].label, **look)
         ax.plot(*_points(solutions, feasible=False), "x", color=look["color"], zorder=1)
     ax.set(xlabel=axis_label("sum_se"), ylabel="EE [Mbit/J]", ylim=(0, 1.1 * ax.get_ylim()[1]))
@@ -70,9 +72,10 @@ def _draw_small_map(ax: Axes, network: Network, solution: Solution) -> None:
     if network.ap_xy is None or network.user_xy is None:
         return
     area = float(np.clip(2200 / (network.aps + network.users), 2, 30))
-    ax.scatter(*network.ap_xy[~active].T, s=0.6 * area, marker="^", color="#C4C4C4", linewidths=0)
-    ax.scatter(*network.ap_xy[active].T, s=1.3 * area, marker="^", color=BLUE, linewidths=0, zorder=3)
-    ax.scatter(*network.user_xy.T, s=0.55 * area, color=VERMILION, linewidths=0, zorder=4)
+    (ap_x, ap_y), (user_x, user_y) = network.ap_xy.T, network.user_xy.T
+    ax.scatter(ap_x[~active], ap_y[~active], s=0.6 * area, marker="^", color="#C4C4C4", linewidths=0)
+    ax.scatter(ap_x[active], ap_y[active], s=1.3 * area, marker="^", color=BLUE, linewidths=0, zorder=3)
+    ax.scatter(user_x, user_y, s=0.55 * area, color=VERMILION, linewidths=0, zorder=4)
     segments = link_segments(network.ap_xy, network.user_xy, solution.association, network.wrap_m)
     ax.add_collection(LineCollection(list(segments), colors="#333333", linewidths=0.5, alpha=0.8), autolim=False)
     ax.margins(0.03)

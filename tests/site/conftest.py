@@ -17,7 +17,7 @@ from pathlib import Path
 import pytest
 
 SITE = Path(os.environ["DMIMO_SITE"]).resolve() if os.environ.get("DMIMO_SITE") else None
-PATIENCE_MS = 120_000  # only a fault waits this long
+PATIENCE_MS = 300_000  # WebGL in software takes minutes on a busy machine
 
 
 def pytest_generate_tests(metafunc):
