@@ -69,7 +69,8 @@ def prepare_channel(network: Network, parameters: Parameters) -> Channel:
     if pilots.max() >= parameters.pilot_length:
         raise InputError(
             f"{network.user_names[pilots.argmax()]} has pilot {pilots.max()}, but pilot_length is "
-            f"{parameters.pilot_length}, so pilots run from 0 to {parameters.pilot_length - 1}."
+            f"{parameters.pilot_length}, so pilots run from 0 to {parameters.pilot_length - 1}. "
+            f"These pilots need pilot_length={pilots.max() + 1}."
         )
     strong = strong_users(gain, pilots, parameters) if network.strong is None else network.strong
     zero_forced = zero_forced_pilots(strong, pilots, parameters.pilot_length)

@@ -106,7 +106,7 @@ def test_an_answer_without_links_is_zero_and_valid_json():
         ({"association": [[1, 0], [0, 0.5], [0, 0]]}, r"association\[1, 1\] is 0.5"),
         ({"association": np.transpose(LINKS)}, "looks transposed"),
         ({"active": [1, 2, 0]}, r"active\[1\] is 2"),
-        ({"pilots": [0, 5]}, "car has pilot 5"),
+        ({"pilots": [0, 5]}, "car has pilot 5.*need pilot_length=6"),
     ],
 )
 def test_malformed_decisions_are_refused(decisions, message):

@@ -12,7 +12,7 @@ APs' unknowns are solved from their Schur complement, and the sum SE's rank-one 
 All kernels share this file because Numba's cache does not notice an edit to a function in another one.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -21,8 +21,8 @@ from dmimo.model.arrays import Floats
 from dmimo.optimize.algorithm1.program import Program
 
 # Sums may be reordered, so that they vectorise; NaN and infinity keep their meaning, so that a breakdown shows.
-_OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
-kernel = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+_OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
+kernel = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)  # type: ignore[call-overload]
 
 MAX_ITERATIONS = 50
 FIRST_SLACK = 0.03  # how far inside its constraints the first iterate is taken to be
