@@ -36,6 +36,7 @@ def plot_gaps(gaps: pd.DataFrame) -> Axes:
         look = SOLVER_LOOKS[str(solver)] | {"marker": None}
         ax.step([0, *found, widest], [*share, share[-1]], where="post", label=solver, **look)
     ax.set(xlabel="EE given away, against exact", ylabel="Networks within that gap", ylim=(0, 1.03))
+    ax.locator_params(axis="x", nbins=5)
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.legend(loc="lower right")
