@@ -48,7 +48,10 @@ parameters = chapter_parameters(globals())
 # $H = F/(G + CF)$, and that of (16) is $H_1 = F/G$. Divide above and below by $G$:
 #
 # $$
-# H = \frac{H_1}{1 + CH_1}, \qquad \frac{dH}{dH_1} = \frac{1}{(1 + CH_1)^2} > 0.
+# \begin{aligned}
+# H &= \frac{H_1}{1 + CH_1}, \\
+# \frac{dH}{dH_1} &= \frac{1}{(1 + CH_1)^2} > 0.
+# \end{aligned}
 # $$
 #
 # So $H$ rises strictly with $H_1$. The two rank all choices in the same order, and they have the same constraints, so they have the same best choices.
@@ -142,7 +145,10 @@ plt.show()
 # $x''$ that maximises $\tilde{f}(\cdot \mid x')$ over a set which contains $x'$. Therefore
 #
 # $$
-# f(x'') \ge \tilde{f}(x'' \mid x') \ge \tilde{f}(x' \mid x') = f(x').
+# \begin{aligned}
+# f(x'') &\ge \tilde{f}(x'' \mid x') \\
+# &\ge \tilde{f}(x' \mid x') = f(x').
+# \end{aligned}
 # $$
 #
 # The SINRs are bounded: keep only the noise (9) in the denominator, and the Cauchy–Schwarz inequality gives

@@ -110,12 +110,12 @@ glue("problem-less-ee", 1 - fastest.ee / leanest.ee)
 # From the {doc}`SINR chapter <sinr>`, user $t$ has $\mathrm{SE}_t = w\log_2(1 + \Gamma_t)$; from here on we drop the
 # superscript $u$ from it. Its signal-to-interference-plus-noise ratio $\Gamma_t$ depends on its own links
 # and on *everybody's* power. From the {doc}`power model <power>`, the network spends $P^{\text{fix}}_{\text{T}}$ on what is switched on,
-# $P^c_{\text{T}}$ on links and transmission, and $P^{\text{deco}}_{cpu}$ for each bit that it decodes. With the bandwidth $B$,
-# the aim is
+# $P^c_{\text{T}}$ on links and transmission, and $P^{\text{deco}}_{cpu}$ for each bit that it decodes. With the bandwidth $B$
+# and the sum SE $S = \sum_t \mathrm{SE}_t$, the aim is
 #
 # $$
 # \max_{\boldsymbol{\eta}^u, \mathbf{D}, \mathbf{s}}\;
-# \frac{B\sum_t \mathrm{SE}_t}{P^{\text{fix}}_{\text{T}} + P^c_{\text{T}} + P^{\text{deco}}_{cpu}B\sum_t \mathrm{SE}_t}. \tag{15a}
+# \frac{BS}{P^{\text{fix}}_{\text{T}} + P^c_{\text{T}} + P^{\text{deco}}_{cpu}BS}. \tag{15a}
 # $$
 #
 # Nine constraints follow. Each holds for every $m$ and $t$ that it mentions.

@@ -66,16 +66,19 @@ plt.show()
 # real $n$ and $y$, and any $D > 0$, a square is never negative:
 #
 # $$
-# 0 \le D\left(y - \frac{n}{D}\right)^2 = y^2 D - 2yn + \frac{n^2}{D}.
+# \begin{aligned}
+# 0 &\le D\left(y - \frac{n}{D}\right)^2 \\
+# &= y^2 D - 2yn + \frac{n^2}{D}.
+# \end{aligned}
 # $$
 #
 # Move two terms across:
 #
 # $$
-# \frac{n^2}{D} \ge 2yn - y^2 D, \qquad \text{with equality at } y = \frac{n}{D}.
+# \frac{n^2}{D} \ge 2yn - y^2 D,
 # $$
 #
-# On the left, $n$ and $D$ are tied in a quotient. On the right, for a fixed $y$, they are apart. If $yn$ is concave in the decisions
+# with equality at $y = n/D$. On the left, $n$ and $D$ are tied in a quotient. On the right, for a fixed $y$, they are apart. If $yn$ is concave in the decisions
 # and $D$ is convex, the right side is concave. In the picture, $n = x$ and $D = 1 + x^4$. The paper uses this twice: on each user's signal-to-interference-plus-noise ratio (SINR),
 # and on the energy efficiency (EE). Two simpler steps come first.
 #
@@ -153,8 +156,9 @@ plt.show()
 #
 # $$
 # \begin{aligned}
-# \sqrt{\mathrm{DS}_t} &= \sqrt{p_u\eta_t^u}\; c_{tt}, \\
-# I_t &= \sum_{k \in \mathcal{P}_t \setminus \{t\}} p_u\eta_k^u\, c_{tk}^2 + \sum_m d_{mt}a_{mt}^2 W_{mt}.
+# \sqrt{\mathrm{DS}_t} ={}& \sqrt{p_u\eta_t^u}\; c_{tt}, \\
+# I_t ={}& \sum_{k \in \mathcal{P}_t \setminus \{t\}} p_u\eta_k^u\, c_{tk}^2 \\
+# &+ \sum_m d_{mt}a_{mt}^2 W_{mt}.
 # \end{aligned}
 # $$
 #
