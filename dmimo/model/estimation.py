@@ -1,7 +1,5 @@
 """How much of a channel an AP learns from the pilots (Section II-A)."""
 
-import numpy as np
-
 from dmimo.model.arrays import Bools, Floats, Ints
 from dmimo.parameters import Parameters
 
