@@ -83,10 +83,18 @@ point = summarize(rows, by=[]).iloc[0]
 
 # %% mystnb={"image": {"alt": "The score of each drop, from the highest to the lowest, with a line at their mean."}} tags=["hide-input"]
 fig, ax = plt.subplots()
-ax.plot(1 + np.arange(len(rows)), rows.ee_scored.sort_values(ascending=False), "o", markersize=3.5, label="One drop")
+ax.plot(
+    1 + np.arange(len(rows)),
+    rows.ee_scored.sort_values(ascending=False),
+    "o",
+    markersize=3.5,
+    label="One drop",
+)
 ax.axhline(point["mean"], color="C1", label="Mean")
 if len(rows) > 1:
-    ax.axhspan(point.low, point.high, color="C1", alpha=0.18, linewidth=0, label="95% interval")
+    ax.axhspan(
+        point.low, point.high, color="C1", alpha=0.18, linewidth=0, label="95% interval"
+    )
 ax.set(xlabel="Drops, from best to worst", ylabel="Scored EE [Mbit/J]")
 ax.locator_params(axis="x", integer=True, min_n_ticks=1)
 fig.legend(loc="outside upper center", ncols=3)
@@ -94,7 +102,12 @@ plt.show()
 
 # %% tags=["hide-input"]
 outcome = f"The mean is {plus_minus(point)} Mbit/J, and {point.feasible_share:.0%} of the drops are feasible."
-caption("Scores", outcome, rows, rows[["drop", "status", "ee_scored", "ee_mbit_per_joule", "sum_se", "links"]])
+caption(
+    "Scores",
+    outcome,
+    rows,
+    rows[["drop", "status", "ee_scored", "ee_mbit_per_joule", "sum_se", "links"]],
+)
 
 # %% [markdown]
 # Let $n$ drops have the mean score $\bar x$ and the standard deviation $s$. The **95% interval** of the mean is
@@ -129,7 +142,9 @@ def show_paths(label, study, text):
     (start,) = study.axes
     runs = study_rows(study, parameters, vary=axes)
     last = int(np.ceil(runs.iterations.fillna(1).quantile(0.9))) + 1
-    paths = summarize(by_iteration(runs, last), [start, "iteration"], "ee_mbit_per_joule")
+    paths = summarize(
+        by_iteration(runs, last), [start, "iteration"], "ee_mbit_per_joule"
+    )
     plot_convergence(paths, start)
     plt.show()
     caption(label, text, runs, paths)
@@ -168,7 +183,11 @@ def compare_starts(runs, start, default):
 # drops that meet the target and every floor at that iteration. A run that has stopped keeps its last value.
 
 # %% mystnb={"image": {"alt": "Mean relaxed energy efficiency against the iteration, one curve for each first association, above the share of drops that meet their targets."}} tags=["hide-input"]
-show_paths("Figure 2", FIGURES["figure2"], "Algorithm 1 from different first links, with 95% bands.")
+show_paths(
+    "Figure 2",
+    FIGURES["figure2"],
+    "Algorithm 1 from different first links, with 95% bands.",
+)
 
 # %% [markdown]
 # ### What we see, and why
@@ -188,7 +207,11 @@ finding(
     """,
     holds=sensible.gap.abs().max() < 0.03,
 )
-path = summarize(by_iteration(runs[runs.initial_association == "strongest"], 1), "iteration", "ee_mbit_per_joule")
+path = summarize(
+    by_iteration(runs[runs.initial_association == "strongest"], 1),
+    "iteration",
+    "ee_mbit_per_joule",
+)
 finding(
     f"""
     **The default curve first falls**, from {path["mean"][0]:.2f} to {path["mean"][1]:.2f} Mbit/J. That is no failure of
@@ -196,7 +219,8 @@ finding(
     {path.feasible_share[0]:.0%} of the drops meet their demands, and after one iteration {path.feasible_share[1]:.0%} do.
     That iteration buys the missing SE with links. The later ones give back the links that prove needless.
     """,
-    holds=path["mean"][1] < path["mean"][0] and path.feasible_share[1] > path.feasible_share[0],
+    holds=path["mean"][1] < path["mean"][0]
+    and path.feasible_share[1] > path.feasible_share[0],
 )
 silenced = (runs.relaxed_min_se < 1e-3).groupby(runs.initial_association).mean()
 finding(
@@ -221,7 +245,11 @@ finding(
 # between 0 and 1. Read the figure as you did the last one.
 
 # %% mystnb={"image": {"alt": "Mean relaxed energy efficiency against the iteration, one curve for each choice of first powers, above the share of drops that meet their targets."}} tags=["hide-input"]
-show_paths("Figure 3", FIGURES["figure3"], "Algorithm 1 from different first powers, with 95% bands.")
+show_paths(
+    "Figure 3",
+    FIGURES["figure3"],
+    "Algorithm 1 from different first powers, with 95% bands.",
+)
 
 # %% [markdown]
 # ### What we see, and why
@@ -229,7 +257,9 @@ show_paths("Figure 3", FIGURES["figure3"], "Algorithm 1 from different first pow
 # %% tags=["hide-input"]
 runs = figure_rows("figure3")
 starts = compare_starts(runs, "initial_power", 1)
-losses = paired_difference(runs, [], "initial_power", 1, "relaxed_ee_mbit_per_joule").set_index("initial_power")
+losses = paired_difference(
+    runs, [], "initial_power", 1, "relaxed_ee_mbit_per_joule"
+).set_index("initial_power")
 finding(
     f"""
     **The first powers change the route more than the end.** The mean EEs are within {starts.gap.abs().max():.1%} of that
@@ -298,7 +328,9 @@ print(plus_minus(summarize(invented, by=[]).iloc[0]), "Mbit/J")
 for epsilon in (5e-3, 5e-4, 5e-5):
     setting = dmimo.Parameters(tolerance=epsilon)
     answer = dmimo.solve(dmimo.draw_network(setting), setting)
-    print(f"{epsilon:.3%}: {answer.iterations:2} iterations, {answer.relaxed.ee_mbit_per_joule:.3f} Mbit/J")
+    print(
+        f"{epsilon:.3%}: {answer.iterations:2} iterations, {answer.relaxed.ee_mbit_per_joule:.3f} Mbit/J"
+    )
 
 # %% [markdown]
 # ```{solution-end}
@@ -320,8 +352,13 @@ for epsilon in (5e-3, 5e-4, 5e-5):
 # guarantee that each step ascends. To try your idea, start from the stored runs that ended with a nearly silent user:
 
 # %%
-lost = figure_rows("figure2").query("initial_association == 'random' and relaxed_min_se < 1e-3")
-print("With initial_association='random', try these drops:", lost["drop"].tolist()[:8] or "none here")
+lost = figure_rows("figure2").query(
+    "initial_association == 'random' and relaxed_min_se < 1e-3"
+)
+print(
+    "With initial_association='random', try these drops:",
+    lost["drop"].tolist()[:8] or "none here",
+)
 
 # %% [markdown]
 # ```{solution-end}

@@ -87,7 +87,9 @@ glue("explorer-transmit", prices.transmit_w)
 # %%
 lowest = exploration.solutions["joint"][0]
 needed = prices.link_w * lowest.sum_se / sum(lowest.power_w.values())
-print(f"A link must add {needed:.2f} bit/s/Hz. A user has {lowest.se.mean():.2f} on average.")
+print(
+    f"A link must add {needed:.2f} bit/s/Hz. A user has {lowest.se.mean():.2f} on average."
+)
 
 # %% [markdown]
 # ```{solution-end}
@@ -126,7 +128,9 @@ for name, setting in {"Table II": paper, "cheap links": cheap}.items():
 # a low quantile. The sum also hides how the weakest user fares.
 
 # %%
-met = [answer for answer in exploration.solutions["joint"] if answer.status == "feasible"]
+met = [
+    answer for answer in exploration.solutions["joint"] if answer.status == "feasible"
+]
 best = max((answer.ee_mbit_per_joule for answer in met), default=0)
 thrifty = [answer.sum_se for answer in met if answer.ee_mbit_per_joule >= 0.8 * best]
 print(f"{max(thrifty):.1f} bit/s/Hz" if thrifty else "No answer meets its targets.")

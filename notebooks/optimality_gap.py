@@ -43,7 +43,14 @@ from dmimo.optimize.exact.boxes import Box, SetTables
 from dmimo.optimize.problem import make_problem
 from dmimo.plots.optimality import plot_boxes, plot_gaps
 from dmimo.plots.style import LOOKS
-from dmimo.publish.page import chapter_parameters, glue, offer_csv, say, show_source, show_table
+from dmimo.publish.page import (
+    chapter_parameters,
+    glue,
+    offer_csv,
+    say,
+    show_source,
+    show_table,
+)
 
 parameters = chapter_parameters(globals())
 
@@ -76,8 +83,18 @@ grid_se, best_ee = tables.at(powers), np.full(powers.shape[:2], np.nan)
 for picks in itertools.product(range(len(sets)), repeat=2):
     se, links = grid_se[..., [0, 1], picks], sets[list(picks)].T
     watts = pair_problem.power_w(np.zeros(2), links, links.any(axis=1))
-    ee = pair.bandwidth_hz / 1e6 * se.sum(axis=-1) / (watts + pair_problem.prices.transmit_w * powers.sum(axis=-1))
-    best_ee = np.fmax(best_ee, np.where(se.min(axis=-1) >= pair.user_se_target, with_decoding(ee, pair), np.nan))
+    ee = (
+        pair.bandwidth_hz
+        / 1e6
+        * se.sum(axis=-1)
+        / (watts + pair_problem.prices.transmit_w * powers.sum(axis=-1))
+    )
+    best_ee = np.fmax(
+        best_ee,
+        np.where(
+            se.min(axis=-1) >= pair.user_se_target, with_decoding(ee, pair), np.nan
+        ),
+    )
 examined = []
 for state in branch_and_bound(pair_problem):
     examined += state.latest
@@ -192,19 +209,25 @@ show_source(SetTables.corner_bound, docstring=False)
 # %%
 def excess(half_side):
     box = Box(np.full(2, 0.1 / np.exp(half_side)), np.full(2, 0.1 * np.exp(half_side)))
-    inside = np.array(list(itertools.product(np.linspace(box.low[0], box.high[0], 30), repeat=2)))
+    inside = np.array(
+        list(itertools.product(np.linspace(box.low[0], box.high[0], 30), repeat=2))
+    )
     truth = tables.at(inside)[..., -1].sum(axis=1).max()  # the last set holds every AP
     monotone = tables.monotone_bound(box)[:, -1].sum()
     corners = tables.corner_bound(box)[..., -1].sum(axis=1).max()
     return tables.width(box), monotone - truth, corners - truth
 
 
-width, *excesses = np.transpose([excess(half_side) for half_side in np.geomspace(0.01, 2, 9)])
+width, *excesses = np.transpose(
+    [excess(half_side) for half_side in np.geomspace(0.01, 2, 9)]
+)
 assert np.min(excesses) > 0, "a bound must lie above the truth"
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "On logarithmic axes, the excess of the monotone bound falls in proportion to the width of the box, and that of the corner bound with its square."}}
 ax = plt.subplots()[1]
-for label, values, look in zip(("Monotone bound", "Corner bound"), excesses, LOOKS, strict=False):
+for label, values, look in zip(
+    ("Monotone bound", "Corner bound"), excesses, LOOKS, strict=False
+):
     ax.loglog(width, values, label=label, **look)
 ax.set(xlabel="Width $h$ of the box", ylabel="Bound less truth [bit/s/Hz]")
 ax.legend()
@@ -256,7 +279,9 @@ if best.ee_upper_bound is not None:
 # %% tags=["hide-input"] mystnb={"image": {"alt": "For each solver, a staircase shows the share of small networks on which its energy efficiency is within a given gap of the best."}}
 rows = stored_table(optimality.GAPS)
 if rows is None:
-    say("No stored results were found, so only the first three networks of the test set are solved here.")
+    say(
+        "No stored results were found, so only the first three networks of the test set are solved here."
+    )
     rows = optimality.solve_cases(3)
 gaps = optimality.with_gaps(rows)
 glue("gap-floor", optimality.FLOOR_SHARE)
@@ -275,12 +300,24 @@ say(f"""
     with an EE above the bound. In the table, *optimal* counts the answers within {optimality.GAP:.1%} of `exact`, and
     the gaps are those of the feasible answers.
 """)
-names = {"feasible": "Feasible", "optimal": "Optimal", "mean_gap": "Mean gap", "worst_gap": "Worst gap"}
+names = {
+    "feasible": "Feasible",
+    "optimal": "Optimal",
+    "mean_gap": "Mean gap",
+    "worst_gap": "Worst gap",
+}
 percent = {"Mean gap": ".2%", "Worst gap": ".1%"}
-show_table(summary[list(names)].rename(columns=names).rename_axis("Solver"), formats=percent)
+show_table(
+    summary[list(names)].rename(columns=names).rename_axis("Solver"), formats=percent
+)
 say("The mean gap by kind of target, with the number of feasible answers in brackets:")
 kinds = optimality.summarize_gaps(tested, ["kind", "solver"])
-cells = pd.Series([f"{k.mean_gap:.2%} ({k.feasible}/{k.networks})".replace("nan%", "–") for k in kinds.itertuples()])
+cells = pd.Series(
+    [
+        f"{k.mean_gap:.2%} ({k.feasible}/{k.networks})".replace("nan%", "–")
+        for k in kinds.itertuples()
+    ]
+)
 show_table(cells.set_axis(kinds.index).unstack(sort=False).rename_axis("Targets"))
 offer_csv(gaps, "optimality_gap.csv")
 
@@ -315,7 +352,9 @@ say(f"""
 
 # %%
 chance = np.linspace(0, 1, 1001)
-print(f"largest difference {np.max(np.log(1 - chance + chance * np.e) - chance):.4f}, limit {1 / 8}")
+print(
+    f"largest difference {np.max(np.log(1 - chance + chance * np.e) - chance):.4f}, limit {1 / 8}"
+)
 
 # %% [markdown]
 # ```{solution-end}
@@ -337,7 +376,9 @@ print(f"largest difference {np.max(np.log(1 - chance + chance * np.e) - chance):
 # %%
 default = optimality.shrink(dmimo.Parameters())
 for gap in (1e-1, 1e-2, 1e-3):
-    proof = dmimo.solve(dmimo.draw_network(default), default.replace(exact_gap=gap), solver="exact")
+    proof = dmimo.solve(
+        dmimo.draw_network(default), default.replace(exact_gap=gap), solver="exact"
+    )
     print(f"gap {gap:.1%}: {proof.iterations} boxes")
 
 # %% [markdown]
@@ -357,7 +398,9 @@ for gap in (1e-1, 1e-2, 1e-3):
 
 # %%
 try:
-    dmimo.solve(dmimo.draw_network(dmimo.Parameters()), dmimo.Parameters(), solver="exact")
+    dmimo.solve(
+        dmimo.draw_network(dmimo.Parameters()), dmimo.Parameters(), solver="exact"
+    )
 except dmimo.InputError as refusal:
     print(refusal)
 

@@ -38,7 +38,13 @@ from dmimo.experiments.views import by_bin, by_stage, plus_minus, scoring_drops
 from dmimo.optimize.algorithm1.rounding import repair
 from dmimo.plots.relaxation import STAGE_LABELS, plot_link_histogram, plot_rounding
 from dmimo.publish.captions import caption, finding, note_basis
-from dmimo.publish.page import chapter_axes, chapter_parameters, say, show_source, show_table
+from dmimo.publish.page import (
+    chapter_axes,
+    chapter_parameters,
+    say,
+    show_source,
+    show_table,
+)
 
 parameters = chapter_parameters(globals())
 axes = chapter_axes(globals())
@@ -70,12 +76,23 @@ relaxed, as_printed = repaired.relaxed, repaired.thresholded
 # %% tags=["hide-input"]
 answers = {"relaxed": relaxed, "threshold": as_printed, "repair": repaired}
 lines = {
-    STAGE_LABELS[stage]: (float(a.association.sum()), a.sum_se, a.se.min(), a.ee_mbit_per_joule, a.ee_scored)
+    STAGE_LABELS[stage]: (
+        float(a.association.sum()),
+        a.sum_se,
+        a.se.min(),
+        a.ee_mbit_per_joule,
+        a.ee_scored,
+    )
     for stage, a in answers.items()
     if a is not None
 }
-show_table(pd.DataFrame(lines, index=["Links", "Sum SE", "Least SE", "EE [Mbit/J]", "Score"]), formats=".3f")
-say(f"The target is {parameters.sum_se_target:g} bit/s/Hz, and each user's floor is {parameters.user_se_target:g}.")
+show_table(
+    pd.DataFrame(lines, index=["Links", "Sum SE", "Least SE", "EE [Mbit/J]", "Score"]),
+    formats=".3f",
+)
+say(
+    f"The target is {parameters.sum_se_target:g} bit/s/Hz, and each user's floor is {parameters.user_se_target:g}."
+)
 note_basis(figure_rows("figure4"))
 
 # %% [markdown]
@@ -91,7 +108,12 @@ plot_rounding(means)
 plt.show()
 
 # %% tags=["hide-input"]
-caption("Figure 4", "The joint scheme before and after rounding, with 95% bands.", rows, means)
+caption(
+    "Figure 4",
+    "The joint scheme before and after rounding, with 95% bands.",
+    rows,
+    means,
+)
 
 # %% [markdown]
 # ### What we see, and why
@@ -99,16 +121,26 @@ caption("Figure 4", "The joint scheme before and after rounding, with 95% bands.
 # The table gives the share of drops on which it binds, and the paired change in score from the relaxed answer, in Mbit/J.
 
 # %% tags=["hide-input"]
-solves = figure_rows("figure4").eval("binds = relaxed_ee_scored > 0 and relaxed_sum_se < sum_se_target + 0.05")
-change = paired_difference(by_stage(solves), "sum_se_target", "stage", "relaxed").set_index(["stage", "sum_se_target"])
+solves = figure_rows("figure4").eval(
+    "binds = relaxed_ee_scored > 0 and relaxed_sum_se < sum_se_target + 0.05"
+)
+change = paired_difference(
+    by_stage(solves), "sum_se_target", "stage", "relaxed"
+).set_index(["stage", "sum_se_target"])
 columns = {"Binds": solves.groupby("sum_se_target").binds.mean()}
 columns |= {
-    STAGE_LABELS[stage]: change.loc[stage].apply(plus_minus, axis=1, digits=3) for stage in ("threshold", "repair")
+    STAGE_LABELS[stage]: change.loc[stage].apply(plus_minus, axis=1, digits=3)
+    for stage in ("threshold", "repair")
 }
-show_table(pd.DataFrame(columns).rename_axis("Target"), formats={"Target": "g", "Binds": ".0%"})
+show_table(
+    pd.DataFrame(columns).rename_axis("Target"), formats={"Target": "g", "Binds": ".0%"}
+)
 
 # %% tags=["hide-input"]
-slack, binding = solves.query("relaxed_ee_scored > 0 and not binds"), solves.query("binds")
+slack, binding = (
+    solves.query("relaxed_ee_scored > 0 and not binds"),
+    solves.query("binds"),
+)
 finding(
     f"""
     **While the target is slack, rounding is almost free.** Of those answers, {(slack.threshold_ee_scored > 0).mean():.1%} still
@@ -174,27 +206,45 @@ plot_link_histogram(shares)
 plt.show()
 
 # %% tags=["hide-input"]
-feasible = summarize(rows, "sum_se_target", "relaxed_ee_scored").set_index("sum_se_target").feasible_share
-listed = ", ".join(f"{share:.0%} at target {target:g}" for target, share in feasible.items())
+feasible = (
+    summarize(rows, "sum_se_target", "relaxed_ee_scored")
+    .set_index("sum_se_target")
+    .feasible_share
+)
+listed = ", ".join(
+    f"{share:.0%} at target {target:g}" for target, share in feasible.items()
+)
 shares["feasible_share"] = shares.sum_se_target.map(feasible)
-caption("Figure 5", f"The relaxed links, with 95% intervals. Feasible drops: {listed}.", rows, shares)
+caption(
+    "Figure 5",
+    f"The relaxed links, with 95% intervals. Feasible drops: {listed}.",
+    rows,
+    shares,
+)
 
 # %% [markdown]
 # ### What we see, and why
 
 # %% tags=["hide-input"]
 counted = scoring_drops(figure_rows("figure5"), "sum_se_target", "relaxed_ee_scored")
-bins = by_bin(counted).assign(kind=lambda b: pd.cut(b.d, [0, 0.05, 0.95, 1], labels=["off", "between", "on"]))
+bins = by_bin(counted).assign(
+    kind=lambda b: pd.cut(b.d, [0, 0.05, 0.95, 1], labels=["off", "between", "on"])
+)
 links = bins.groupby(["sum_se_target", "kind"], observed=True)["count"].sum().unstack()
 links = links.div(counted.groupby("sum_se_target").size(), axis=0)
 pairs = links.sum(axis=1)
 lines = {
     "Drops counted": counted.groupby("sum_se_target").size().map(str),
-    "Of which feasible": (counted.relaxed_ee_scored > 0).groupby(counted.sum_se_target).sum().map(str),
+    "Of which feasible": (counted.relaxed_ee_scored > 0)
+    .groupby(counted.sum_se_target)
+    .sum()
+    .map(str),
     "Links above 0.95": links.on.map("{:.1f}".format),
     "Fractional links": links.between.map("{:.1f}".format),
     "Binary, of all pairs": (1 - links.between / pairs).map("{:.2%}".format),
-    "Binary, of links in use": (links.on / (links.on + links.between)).map("{:.1%}".format),
+    "Binary, of links in use": (links.on / (links.on + links.between)).map(
+        "{:.1%}".format
+    ),
 }
 show_table(pd.DataFrame(lines).rename(index="Target {:g}".format).T)
 finding(
@@ -202,7 +252,9 @@ finding(
     **Most links in use are whole, but far from all.** At target 80 a drop has {links.on[80]:.1f} whole links for its 40 users, and
     {links.between[80]:.1f} fractional ones. At target 100 it has {links.on[100]:.1f} and {links.between[100]:.1f}: a higher target is met with more links.
     """,
-    holds=(links.between < links.on).all() and links.between[80] > 0.05 * links.on[80] and links.on[100] > links.on[80],
+    holds=(links.between < links.on).all()
+    and links.between[80] > 0.05 * links.on[80]
+    and links.on[100] > links.on[80],
 )
 
 # %% [markdown]
@@ -251,7 +303,9 @@ for _ in range(200):
     d = linprog(np.ones(50), A_ub=[-gain], b_ub=[-needed], bounds=(0, 1)).x
     missed.append(gain @ (d >= 0.5) < needed)
     fractional.append(np.sum((d > 1e-9) & (d < 1 - 1e-9)))
-print(f"at most {max(fractional)} of 50 links fractional; rounding misses in {np.mean(missed):.0%} of the trials")
+print(
+    f"at most {max(fractional)} of 50 links fractional; rounding misses in {np.mean(missed):.0%} of the trials"
+)
 
 # %% [markdown]
 # ```{solution-end}
@@ -296,9 +350,17 @@ for k in range(5):
     network = dmimo.draw_network(setting)
     repaired = dmimo.solve(network, setting)
     eta, d = repaired.relaxed.eta, repaired.relaxed.association
-    rounded = [dmimo.evaluate(network, setting, eta=eta, association=d >= cut) for cut in (0.5, 0.2, 0.01)]
+    rounded = [
+        dmimo.evaluate(network, setting, eta=eta, association=d >= cut)
+        for cut in (0.5, 0.2, 0.01)
+    ]
     scores.append([answer.ee_scored for answer in (*rounded, repaired)])
-show_table(pd.DataFrame(scores, columns=["At 0.5", "At 0.2", "At 0.01", "Repair"]).rename_axis("Drop"), formats=".2f")
+show_table(
+    pd.DataFrame(scores, columns=["At 0.5", "At 0.2", "At 0.01", "Repair"]).rename_axis(
+        "Drop"
+    ),
+    formats=".2f",
+)
 
 # %% [markdown]
 # ```{solution-end}

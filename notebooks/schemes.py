@@ -45,7 +45,13 @@ from dmimo.model.power import power_prices
 from dmimo.optimize.schemes import PAPER_SCHEMES, SCHEMES
 from dmimo.plots.schemes import POWER_LABELS, plot_power, plot_schemes
 from dmimo.publish.captions import both_roundings, caption, finding, note_basis
-from dmimo.publish.page import chapter_axes, chapter_parameters, offer_csv, say, show_table
+from dmimo.publish.page import (
+    chapter_axes,
+    chapter_parameters,
+    offer_csv,
+    say,
+    show_table,
+)
 
 parameters = chapter_parameters(globals())
 axes = chapter_axes(globals())
@@ -87,20 +93,32 @@ axes = chapter_axes(globals())
 # better on one baseline, that baseline's curve would be too low.
 
 # %% tags=["hide-input"]
-table_ii, labels = dmimo.Parameters(), {name: SCHEMES[name].label for name in PAPER_SCHEMES}
+table_ii, labels = (
+    dmimo.Parameters(),
+    {name: SCHEMES[name].label for name in PAPER_SCHEMES},
+)
 SETTINGS, lifts = {"Target 80": {"sum_se_target": 80}, "80 users": {"users": 80}}, {}
 for heading, change in SETTINGS.items():
     check = Study(
-        name="check", title=heading, schemes=PAPER_SCHEMES, solvers=("algorithm1", "search"), fixed=change, drops=4
+        name="check",
+        title=heading,
+        schemes=PAPER_SCHEMES,
+        solvers=("algorithm1", "search"),
+        fixed=change,
+        drops=4,
     )
-    both = study_rows(check, table_ii).pivot_table("ee_scored", "scheme", "solver", sort=False)
+    both = study_rows(check, table_ii).pivot_table(
+        "ee_scored", "scheme", "solver", sort=False
+    )
     lifts[heading] = (both.search / both.algorithm1 - 1).rename(index=labels)
 lift = pd.DataFrame(lifts).rename_axis("Scheme")
 show_table(lift, formats="+.1%")
 say(
     f"The table gives the change in mean score from Algorithm 1 to the search, on {check.drops} drops of Table II with one value changed."
 )
-fixed = figure_rows("figure6").query("scheme == 'fixed-association' and sum_se_target == 80")
+fixed = figure_rows("figure6").query(
+    "scheme == 'fixed-association' and sum_se_target == 80"
+)
 finding(
     f"""
     So read the curves of Fixed Association as somewhat too low where the target is slack. Its relaxation is loose: by taking a little of
@@ -123,7 +141,12 @@ def show_schemes(label, study, rounded):
     rows = rows_of(study)
     plot_schemes(rows, axis, value=score)
     plt.show()
-    caption(label, f"{study.title}, {words}, with 95% bands.", rows, summarize(rows, [axis, "scheme"], score))
+    caption(
+        label,
+        f"{study.title}, {words}, with 95% bands.",
+        rows,
+        summarize(rows, [axis, "scheme"], score),
+    )
 
 
 def at_table_ii(figure, axis):
@@ -131,7 +154,9 @@ def at_table_ii(figure, axis):
     rows = figure_rows(figure)
     means = summarize(rows, ["scheme", axis]).set_index(["scheme", axis]).sort_index()
     columns = ["links", "active_aps", "sum_se", "links_w", "aps_w", "ee_mbit_per_joule"]
-    return means.join(rows.query("ee_scored > 0").groupby(["scheme", axis])[columns].mean())
+    return means.join(
+        rows.query("ee_scored > 0").groupby(["scheme", axis])[columns].mean()
+    )
 
 
 # %% [markdown]
@@ -150,14 +175,20 @@ show_schemes("Figure 6", FIGURES["figure6"], asked)
 
 # %% tags=["hide-input"]
 six = at_table_ii("figure6", "sum_se_target")
-joint, single, easy = six.loc["joint"], six.loc["small-cell"], six.xs(80, level=1).loc[list(PAPER_SCHEMES)]
+joint, single, easy = (
+    six.loc["joint"],
+    six.loc["small-cell"],
+    six.xs(80, level=1).loc[list(PAPER_SCHEMES)],
+)
 columns = {
     "EE [Mbit/J]": easy.apply(plus_minus, axis=1),
     "Sum SE": easy.sum_se,
     "Links": easy.links,
     "APs": easy.active_aps,
 }
-show_table(pd.DataFrame(columns).rename(index=labels).rename_axis("Scheme"), formats=".1f")
+show_table(
+    pd.DataFrame(columns).rename(index=labels).rename_axis("Scheme"), formats=".1f"
+)
 prices = power_prices(table_ii)
 finding(
     f"""
@@ -166,7 +197,8 @@ finding(
     rule gives a user {easy.links["fully-static"] / table_ii.users:.0f} links, where the joint scheme gives it
     {easy.links["joint"] / table_ii.users:.2f}.
     """,
-    holds=easy.links.max() / easy.links.min() > 3 * easy.sum_se.max() / easy.sum_se.min(),
+    holds=easy.links.max() / easy.links.min()
+    > 3 * easy.sum_se.max() / easy.sum_se.min(),
 )
 finding(
     f"""
@@ -174,7 +206,8 @@ finding(
     Every user needs one link anyway, and transmit power is cheap. So the most efficient network delivers {joint.sum_se[60]:.0f} bit/s/Hz
     without being asked, and a lower target cannot change it.
     """,
-    holds=abs(joint["mean"][80] / joint["mean"][60] - 1) < 0.01 and joint.sum_se[60] > 80,
+    holds=abs(joint["mean"][80] / joint["mean"][60] - 1) < 0.01
+    and joint.sum_se[60] > 80,
 )
 finding(
     f"""
@@ -196,7 +229,8 @@ finding(
     and single.feasible_share[100] < joint.feasible_share[100],
 )
 extra, awake = (
-    easy.loc["no-activation"][["links_w", "aps_w"]] - easy.loc["joint"][["links_w", "aps_w"]],
+    easy.loc["no-activation"][["links_w", "aps_w"]]
+    - easy.loc["joint"][["links_w", "aps_w"]],
     six.loc["no-activation"],
 )
 finding(
@@ -240,17 +274,21 @@ finding(
     links, so the relaxed answer takes a little of many APs. Rounding switches those off, and on average
     {fixed.threshold_users_short.mean():.0f} users end below their floor. A comparison without repair would mostly measure that accident.
     """,
-    holds=(fixed.threshold_ee_scored > 0).mean() < 0.5 and fixed.threshold_users_short.mean() > 2,
+    holds=(fixed.threshold_ee_scored > 0).mean() < 0.5
+    and fixed.threshold_users_short.mean() > 2,
 )
-hard = summarize(figure_rows("figure6").query("sum_se_target == 110"), "scheme", "threshold_ee_scored").set_index(
-    "scheme"
-)
+hard = summarize(
+    figure_rows("figure6").query("sum_se_target == 110"),
+    "scheme",
+    "threshold_ee_scored",
+).set_index("scheme")
 finding(
     f"""
     It also changes who stays feasible longest. At target 110, Fully Static has nothing to round, and keeps
     {hard.feasible_share["fully-static"]:.0%} of its drops. The joint scheme aims exactly at the target, and keeps {hard.feasible_share["joint"]:.0%}.
     """,
-    holds=hard.feasible_share.idxmax() == "fully-static" and hard.feasible_share["joint"] < hard.feasible_share.max(),
+    holds=hard.feasible_share.idxmax() == "fully-static"
+    and hard.feasible_share["joint"] < hard.feasible_share.max(),
 )
 
 # %% [markdown]
@@ -271,7 +309,8 @@ show_schemes("Figure 7b", FIGURES["figure7"], other)
 # %% tags=["hide-input"]
 seven = at_table_ii("figure7", "aps")
 joint, single, awake, assigned = (
-    seven.loc[name] for name in ("joint", "small-cell", "no-activation", "fixed-association")
+    seven.loc[name]
+    for name in ("joint", "small-cell", "no-activation", "fixed-association")
 )
 finding(
     f"""
@@ -280,7 +319,8 @@ finding(
     to {joint.links[160]:.0f}, and its score rises from {joint["mean"][100]:.2f} to {joint["mean"][160]:.2f} Mbit/J. Each user finds a
     nearer AP, and the others sleep at no cost.
     """,
-    holds=joint.feasible_share[40] < joint.feasible_share[100] and joint.links[160] < joint.links[100],
+    holds=joint.feasible_share[40] < joint.feasible_share[100]
+    and joint.links[160] < joint.links[100],
 )
 finding(
     f"""
@@ -303,7 +343,8 @@ finding(
     to {assigned["mean"][160]:.2f} with 160. It may let APs sleep, and with more of them it finds better ones to keep: it meets the target with
     {assigned.links[160]:.0f} links in place of {assigned.links[120]:.0f}.
     """,
-    holds=assigned.low[160] > assigned.high[120] and assigned.links[160] < assigned.links[120],
+    holds=assigned.low[160] > assigned.high[120]
+    and assigned.links[160] < assigned.links[120],
 )
 
 # %% [markdown]
@@ -345,7 +386,12 @@ finding(
     holds=best < 80 and abs(single["mean"][80] / joint["mean"][80] - 1) < 0.02,
 )
 awake = eight.loc["no-activation"]
-relaxed = figure_rows("figure8").query("scheme == 'no-activation'").groupby("users").relaxed_ee_scored.mean()
+relaxed = (
+    figure_rows("figure8")
+    .query("scheme == 'no-activation'")
+    .groupby("users")
+    .relaxed_ee_scored.mean()
+)
 finding(
     f"""
     **No AP Activation keeps rising long after the others fall**, from {awake["mean"][40]:.2f} Mbit/J with 40 users to
@@ -353,7 +399,8 @@ finding(
     {awake["mean"][80]:.2f} with 80 users is a loss in rounding: the relaxed answer still rises, from {relaxed[70]:.2f} to {relaxed[80]:.2f},
     and the search above gains {lift["80 users"]["No AP Activation"]:.0%} there.
     """,
-    holds=awake["mean"][70] > max(awake["mean"][[40, 80]]) and relaxed[80] > relaxed[70],
+    holds=awake["mean"][70] > max(awake["mean"][[40, 80]])
+    and relaxed[80] > relaxed[70],
 )
 
 # %% [markdown]
@@ -368,10 +415,15 @@ finding(
 
 # %% tags=["hide-input"]
 AXES = {"figure6": "sum_se_target", "figure7": "aps", "figure8": "users"}
-solves = pd.concat(figure_rows(name).rename(columns={axis: "point"}).assign(axis=axis) for name, axis in AXES.items())
+solves = pd.concat(
+    figure_rows(name).rename(columns={axis: "point"}).assign(axis=axis)
+    for name, axis in AXES.items()
+)
 gaps = {}
 for score, words in both_roundings(table_ii):
-    gap = gaps[words] = paired_difference(solves, ["axis", "point"], "scheme", "joint", score)
+    gap = gaps[words] = paired_difference(
+        solves, ["axis", "point"], "scheme", "joint", score
+    )
     listed = [
         f"\n- {labels[lead.scheme]} at `{lead.axis}` = {lead.point:g}, by {plus_minus(lead, 3)} Mbit/J"
         for _, lead in gap.query("low > 0").iterrows()
@@ -385,7 +437,9 @@ for score, words in both_roundings(table_ii):
             else "**It is never clearly behind.**"
         )
     )
-offer_csv(pd.concat(gaps, names=["rounding", None]).droplevel(1), "baselines_less_joint.csv")
+offer_csv(
+    pd.concat(gaps, names=["rounding", None]).droplevel(1), "baselines_less_joint.csv"
+)
 hard_six = six.xs(110, level=1)
 finding(
     f"""
@@ -393,7 +447,8 @@ finding(
     {hard_six.sum_se["sum-se"]:.1f} bit/s/Hz, and the joint scheme's {hard_six.sum_se["joint"]:.1f}. With SE to spare,
     {hard.feasible_share["sum-se"]:.0%} of its drops survive the threshold, against {hard.feasible_share["joint"]:.0%}.
     """,
-    holds=hard_six.sum_se["sum-se"] > hard_six.sum_se["joint"] and hard["mean"]["sum-se"] > hard["mean"]["joint"],
+    holds=hard_six.sum_se["sum-se"] > hard_six.sum_se["joint"]
+    and hard["mean"]["sum-se"] > hard["mean"]["joint"],
 )
 
 # %% [markdown]
@@ -411,9 +466,15 @@ distinct = solves.query(
     "axis == 'sum_se_target' or (axis == 'aps' and point != 100) or (axis == 'users' and point != 40)"
 )
 wins = pd.concat(reversals(part, "point") for _, part in distinct.groupby("axis"))
-by_cause = wins.groupby("cause").gain.agg(["size", "median", "max"]).reindex(list(CAUSES))
+by_cause = (
+    wins.groupby("cause").gain.agg(["size", "median", "max"]).reindex(list(CAUSES))
+)
 headings = {"size": "Solves", "median": "Median lead [Mbit/J]", "max": "Largest"}
-shown = by_cause.fillna({"size": 0}).astype({"size": int}).rename(index=CAUSES, columns=headings)
+shown = (
+    by_cause.fillna({"size": 0})
+    .astype({"size": int})
+    .rename(index=CAUSES, columns=headings)
+)
 show_table(shown.rename_axis("Cause"), formats=".3f")
 say(f"""
     The table counts the leads above {TIE:g} Mbit/J among {(distinct.scheme != "joint").sum():,} solves of a baseline.
@@ -424,7 +485,9 @@ say(f"""
 for worst in wins.query("cause == 'local'").nlargest(1, "gain").to_dict("records"):
     setting = table_ii.replace(drop=worst["drop"], **{worst["axis"]: worst["point"]})
     stuck = dmimo.solve(dmimo.draw_network(setting), setting)
-    freed = dmimo.solve(dmimo.draw_network(setting), setting.replace(initial_association="share"))
+    freed = dmimo.solve(
+        dmimo.draw_network(setting), setting.replace(initial_association="share")
+    )
     user = stuck.association.sum(axis=0).argmax()
     finding(
         f"""
@@ -458,9 +521,16 @@ plt.show()
 
 # %% tags=["hide-input"]
 feasible = summarize(rows, "sum_se_target").set_index("sum_se_target").feasible_share
-listed = ", ".join(f"{share:.0%} at target {target:g}" for target, share in feasible.items())
+listed = ", ".join(
+    f"{share:.0%} at target {target:g}" for target, share in feasible.items()
+)
 watts["feasible_share"] = watts.sum_se_target.map(feasible)
-caption("Figure 9", f"The joint scheme's power, {asked[1]}. Feasible drops: {listed}.", rows, watts)
+caption(
+    "Figure 9",
+    f"The joint scheme's power, {asked[1]}. Feasible drops: {listed}.",
+    rows,
+    watts,
+)
 
 # %% [markdown]
 # ### What we see, and why
@@ -469,7 +539,12 @@ caption("Figure 9", f"The joint scheme's power, {asked[1]}. Feasible drops: {lis
 parts = by_component(scoring_drops(figure_rows("figure9"), "sum_se_target"))
 ours = parts.pivot_table("watts", "component", "sum_se_target", sort=False)
 rise = ours[100] - ours[80]
-one_link = figure_rows("figure6").query("scheme == 'small-cell'").groupby("sum_se_target").sum_se.mean()
+one_link = (
+    figure_rows("figure6")
+    .query("scheme == 'small-cell'")
+    .groupby("sum_se_target")
+    .sum_se.mean()
+)
 finding(
     f"""
     **Links take {ours[80]["links"] / ours[80].sum():.0%} of the power** at target 80, and transmission {ours[80]["transmit"] / ours[80].sum():.0%}.
@@ -489,9 +564,17 @@ finding(
 # %% tags=["hide-input"]
 theirs = pd.DataFrame(PAPER_WATTS, index=[80, 100]).T
 columns = {
-    f"{who}, {target}": table[target] for target in (80, 100) for who, table in (("Paper", theirs), ("Ours", ours))
+    f"{who}, {target}": table[target]
+    for target in (80, 100)
+    for who, table in (("Paper", theirs), ("Ours", ours))
 }
-show_table(pd.DataFrame(columns).loc[theirs.index].rename(index=POWER_LABELS).rename_axis("Watts"), formats=".1f")
+show_table(
+    pd.DataFrame(columns)
+    .loc[theirs.index]
+    .rename(index=POWER_LABELS)
+    .rename_axis("Watts"),
+    formats=".1f",
+)
 
 # %% [markdown]
 # At Table II a link costs 7.41 W, so the paper's 553 W at target 100 stand for about 75 links. How many a target needs is sensitive to the
@@ -552,9 +635,15 @@ print(
 # %%
 setting = table_ii.replace(sum_se_target=80)
 network = dmimo.draw_network(setting)
-for scheme, idle in (("joint", False), ("no-activation", False), ("no-activation", True)):
+for scheme, idle in (
+    ("joint", False),
+    ("no-activation", False),
+    ("no-activation", True),
+):
     answer = dmimo.solve(network, setting.replace(idle_aps=idle), scheme=scheme)
-    print(f"{scheme}, idle_aps={idle}: {answer.association.sum()} links, {answer.ee_mbit_per_joule:.2f} Mbit/J")
+    print(
+        f"{scheme}, idle_aps={idle}: {answer.association.sum()} links, {answer.ee_mbit_per_joule:.2f} Mbit/J"
+    )
 
 # %% [markdown]
 # ```{solution-end}
@@ -574,8 +663,12 @@ for scheme, idle in (("joint", False), ("no-activation", False), ("no-activation
 
 # %%
 for share in (0.95, 0.8, 0.5, 0.1):
-    answer = dmimo.solve(network, setting.replace(serving_share=share), scheme="fully-static")
-    print(f"share {share:.0%}: {answer.association.sum():3} links, {answer.ee_scored:.2f} Mbit/J")
+    answer = dmimo.solve(
+        network, setting.replace(serving_share=share), scheme="fully-static"
+    )
+    print(
+        f"share {share:.0%}: {answer.association.sum():3} links, {answer.ee_scored:.2f} Mbit/J"
+    )
 
 # %% [markdown]
 # ```{solution-end}

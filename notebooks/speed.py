@@ -36,7 +36,14 @@ import dmimo
 from dmimo.experiments import benchmark
 from dmimo.experiments.tables import stored_table
 from dmimo.plots.speed import plot_ee_against_time, plot_growth
-from dmimo.publish.page import chapter_parameters, escape, glue, offer_csv, say, show_table
+from dmimo.publish.page import (
+    chapter_parameters,
+    escape,
+    glue,
+    offer_csv,
+    say,
+    show_table,
+)
 
 parameters = chapter_parameters(globals())
 
@@ -55,7 +62,9 @@ parameters = chapter_parameters(globals())
 # %% tags=["hide-input"] mystnb={"image": {"alt": "Energy efficiency against CPU time on a logarithmic axis, with one mark for each solver on each drop. Lines join the marks of one drop."}}
 rows = stored_table(benchmark.TIMINGS)
 if rows is None:
-    say("No stored timings were found. This page shows a small sample timed during the build, without `reference`.")
+    say(
+        "No stored timings were found. This page shows a small sample timed during the build, without `reference`."
+    )
     rows = benchmark.sample_timings()
 solves = rows[rows["part"] == "side-by-side"]
 plot_ee_against_time(solves)
@@ -67,9 +76,16 @@ say(f"""
     {benchmark.TARGETS[1]} bit/s/Hz for the sum spectral efficiency (SE). A line joins the answers to one problem.
     The machine: {escape(rows.attrs["machine"])}. The table gives means, and the peak memory of the whole process.
 """)
-names = {"ee_scored": "EE [Mbit/J]", "feasible_share": "Feasible", "cpu_seconds": "Time [s]", "peak_mb": "Memory [MB]"}
+names = {
+    "ee_scored": "EE [Mbit/J]",
+    "feasible_share": "Feasible",
+    "cpu_seconds": "Time [s]",
+    "peak_mb": "Memory [MB]",
+}
 formats = dict(zip(names.values(), (".3f", ".0%", ".3g", ".0f"), strict=True))
-show_table(both[list(names)].rename(columns=names).rename_axis("Solver"), formats=formats)
+show_table(
+    both[list(names)].rename(columns=names).rename_axis("Solver"), formats=formats
+)
 if "reference" in both.index:
     say(f"""
         `algorithm1` is {both.speed_up["algorithm1"]:,.0f} times as fast as `reference`, and `search`
@@ -77,7 +93,9 @@ if "reference" in both.index:
         the {{doc}}`chapter on better solvers <better_solvers>` does that.
     """)
 if len(compiled := rows[rows["part"] == "compilation"]):
-    costs = " and ".join(f"{row.cpu_seconds:.0f} s for `{row.solver}`" for row in compiled.itertuples())
+    costs = " and ".join(
+        f"{row.cpu_seconds:.0f} s for `{row.solver}`" for row in compiled.itertuples()
+    )
     say(f"Compiling, once after installation, took {costs}.")
 
 # %% [markdown]
@@ -107,12 +125,22 @@ sizes = benchmark.growth(rows)
 plot_growth(sizes)
 plt.show()
 # %% tags=["hide-input"]
-arrow = " An arrow marks a solve that was stopped; it is not fitted." if sizes["stopped"].any() else ""
-say(f"Each point is a mean over at most {sizes['solves'].max()} drops, and slow sizes have fewer.{arrow}")
+arrow = (
+    " An arrow marks a solve that was stopped; it is not fitted."
+    if sizes["stopped"].any()
+    else ""
+)
+say(
+    f"Each point is a mean over at most {sizes['solves'].max()} drops, and slow sizes have fewer.{arrow}"
+)
 say("The largest network that each solver finished:")
-largest = sizes[~sizes["stopped"]].groupby("solver", sort=False).last().astype({"aps": int})
+largest = (
+    sizes[~sizes["stopped"]].groupby("solver", sort=False).last().astype({"aps": int})
+)
 names = {"aps": "APs"} | names
-show_table(largest[list(names)].rename(columns=names).rename_axis("Solver"), formats=formats)
+show_table(
+    largest[list(names)].rename(columns=names).rename_axis("Solver"), formats=formats
+)
 offer_csv(rows, "timings.csv")
 
 # %% [markdown]
@@ -123,8 +151,14 @@ offer_csv(rows, "timings.csv")
 
 # %% tags=["hide-input"]
 fits = benchmark.growth_exponents(rows)
-names = {"per_solve": "A solve", "per_iteration": "An iteration", "last_step": "A solve, at the end"}
-show_table(fits[list(names)].rename(columns=names).rename_axis("Exponent p"), formats=".2f")
+names = {
+    "per_solve": "A solve",
+    "per_iteration": "An iteration",
+    "last_step": "A solve, at the end",
+}
+show_table(
+    fits[list(names)].rename(columns=names).rename_axis("Exponent p"), formats=".2f"
+)
 steepest = fits["per_iteration"].drop("search").max()
 own = sizes[sizes["solver"] == "search"].set_index("aps")
 top = own.index.max()
@@ -155,7 +189,9 @@ say(f"""
 
 # %%
 links = np.array([benchmark.scaled(size).users * size for size in benchmark.SIZES])
-print(f"fitted exponent {np.polyfit(np.log(links), np.log(1 + links / 4000), 1)[0]:.2f}")
+print(
+    f"fitted exponent {np.polyfit(np.log(links), np.log(1 + links / 4000), 1)[0]:.2f}"
+)
 
 # %% [markdown]
 # ```{solution-end}
@@ -172,7 +208,10 @@ print(f"fitted exponent {np.polyfit(np.log(links), np.log(1 + links / 4000), 1)[
 # Both $M$ and $T$ double, so $MT$ grows fourfold and the time by $4^p$.
 
 # %%
-for name, exponent in {"paper": benchmark.PAPER_EXPONENT, **fits["per_iteration"]}.items():
+for name, exponent in {
+    "paper": benchmark.PAPER_EXPONENT,
+    **fits["per_iteration"],
+}.items():
     print(f"{name}: {4**exponent:.1f} times")
 
 # %% [markdown]

@@ -71,7 +71,11 @@ def show_surface(study, size, noun):
     """Figure 10 or 11 as the paper draws it."""
     means = summarize(rows_of(study), [size, TARGET])
     alt = f"A surface of mean scored energy efficiency over the number of {noun} and the sum SE target."
-    show_plotly(turnable_surface(means, size, TARGET), still=plot_surface(means, size, TARGET), alt=alt)
+    show_plotly(
+        turnable_surface(means, size, TARGET),
+        still=plot_surface(means, size, TARGET),
+        alt=alt,
+    )
 
 
 def show_maps(label, study, size, rounded):
@@ -86,9 +90,13 @@ def show_maps(label, study, size, rounded):
 def at_table_ii(figure, axis):
     """A figure's mean score and feasible share, and the sum SE and links of its feasible drops. Each is axis by target."""
     rows = figure_rows(figure)
-    scoring = rows.query("ee_scored > 0").groupby([axis, TARGET])[["sum_se", "links"]].mean()
+    scoring = (
+        rows.query("ee_scored > 0").groupby([axis, TARGET])[["sum_se", "links"]].mean()
+    )
     means = summarize(rows, [axis, TARGET]).set_index([axis, TARGET]).join(scoring)
-    return (means[name].unstack() for name in ("mean", "feasible_share", "sum_se", "links"))
+    return (
+        means[name].unstack() for name in ("mean", "feasible_share", "sum_se", "links")
+    )
 
 
 # %% [markdown]
@@ -120,7 +128,9 @@ finding(
     the sum SE grows from {se[60][40]:.0f} to {se[60][160]:.0f} bit/s/Hz. The highest target on our grid that half of the drops meet goes from
     {reach[40]:g} to {reach[160]:g}.
     """,
-    holds=ee[60][160] > ee[60][40] and reach[160] > reach[40] > 0 and links[60][160] <= links[60][40] + 0.5,
+    holds=ee[60][160] > ee[60][40]
+    and reach[160] > reach[40] > 0
+    and links[60][160] <= links[60][40] + 0.5,
 )
 last = (
     paired_difference(figure_rows("figure10").query("aps >= 120"), TARGET, "aps", 120)
@@ -134,7 +144,8 @@ finding(
     the left edge and {ee[60][160] - ee[60][140]:.2f} at the right. The distance to the nearest AP falls only like $1/\\sqrt M$, and the SE is
     a logarithm of what that gains.
     """,
-    holds=(last.low[[80, 100]] > 0).all() and ee[60][160] - ee[60][140] < ee[60][60] - ee[60][40],
+    holds=(last.low[[80, 100]] > 0).all()
+    and ee[60][160] - ee[60][140] < ee[60][60] - ee[60][40],
 )
 
 # %% [markdown]
@@ -169,7 +180,11 @@ show_maps("Figure 11b", FIGURES["figure11"], "users", other)
 # %% tags=["hide-input"]
 ee, feasible, se, links = at_table_ii("figure11", "users")
 best = ee.idxmax()[ee.max() > 0]
-columns = {"Best number of users": best, "Its EE [Mbit/J]": ee.max()[best.index], "Unasked sum SE": best.map(se[20])}
+columns = {
+    "Best number of users": best,
+    "Its EE [Mbit/J]": ee.max()[best.index],
+    "Unasked sum SE": best.map(se[20]),
+}
 show_table(
     pd.DataFrame(columns).rename_axis("Target"),
     formats={"Target": "g", "Its EE [Mbit/J]": ".2f", "Unasked sum SE": ".0f"},
@@ -206,9 +221,16 @@ finding(
 def show_floors(label, rounded):
     rows, (score, words) = rows_of(FIGURES["figure12"]), rounded
     means = summarize(rows, [TARGET, "user_se_target"], score)
-    plot_curves(means, TARGET, "user_se_target", labels={x: f"Floor {x:g} bit/s/Hz" for x in means.user_se_target})
+    plot_curves(
+        means,
+        TARGET,
+        "user_se_target",
+        labels={x: f"Floor {x:g} bit/s/Hz" for x in means.user_se_target},
+    )
     plt.show()
-    caption(label, f"{FIGURES['figure12'].title}, {words}, with 95% bands.", rows, means)
+    caption(
+        label, f"{FIGURES['figure12'].title}, {words}, with 95% bands.", rows, means
+    )
 
 
 # %% mystnb={"image": {"alt": "Mean scored energy efficiency against the sum SE target, one curve for each per-user floor, above the share of feasible drops."}} tags=["hide-input"]
@@ -223,9 +245,14 @@ show_floors("Figure 12b", other)
 
 # %% tags=["hide-input"]
 rows = figure_rows("figure12")
-cost = paired_difference(rows, TARGET, "user_se_target", 0).set_index(["user_se_target", TARGET])
+cost = paired_difference(rows, TARGET, "user_se_target", 0).set_index(
+    ["user_se_target", TARGET]
+)
 cells = cost.apply(plus_minus, axis=1).unstack()[[80, 100, 110]]
-show_table(cells.rename(columns="Target {:g}".format).rename_axis("Floor"), formats={"Floor": "g"})
+show_table(
+    cells.rename(columns="Target {:g}".format).rename_axis("Floor"),
+    formats={"Floor": "g"},
+)
 ee, feasible, se, links = at_table_ii("figure12", "user_se_target")
 share = -cost["mean"].unstack().div(ee.loc[0])
 finding(
@@ -241,12 +268,20 @@ finding(
     **They cost more when it binds.** The sum SE then has nothing to give, so what the weak users take must be bought back with links. At target
     100, a floor of 0.6 adds {links[100][0.6] - links[100][0]:.1f} of them and costs {share[100][0.6]:.0%}. A floor of 0.4 costs {share[100][0.4]:.0%}.
     """,
-    holds=share[100][0.6] > share[80][0.6] and links[100][0.6] - links[100][0] > links[80][0.6] - links[80][0],
+    holds=share[100][0.6] > share[80][0.6]
+    and links[100][0.6] - links[100][0] > links[80][0.6] - links[80][0],
 )
 count = min(20, rows["drop"].nunique())
-check = Study(name="check", title="Two solvers", axes={"user_se_target": (0, 0.4)}, solvers=("algorithm1", "search"))
+check = Study(
+    name="check",
+    title="Two solvers",
+    axes={"user_se_target": (0, 0.4)},
+    solvers=("algorithm1", "search"),
+)
 losses = study_rows(check, table_ii.replace(drops=count))
-loss = -paired_difference(losses, "solver", "user_se_target", 0).set_index("solver")["mean"]
+loss = -paired_difference(losses, "solver", "user_se_target", 0).set_index("solver")[
+    "mean"
+]
 finding(
     f"""
     **Part of that cost belongs to the algorithm.** On the first {count} drops at target 100, a floor of 0.4 costs Algorithm 1
@@ -288,9 +323,20 @@ finding(
 # %%
 prices = power_prices(table_ii)
 one_user_w = prices.link_w + prices.ap_w + prices.transmit_w + table_ii.user_circuit_w
-for count, flat in figure_rows("figure11").query("sum_se_target == 20 and users in (10, 40, 80)").groupby("users"):
-    formula = table_ii.bandwidth_hz * flat.sum_se.mean() / (count * one_user_w + table_ii.cpu_fixed_w) / 1e6
-    print(f"{count} users: formula {formula:.2f}, result {flat.ee_mbit_per_joule.mean():.2f} Mbit/J")
+for count, flat in (
+    figure_rows("figure11")
+    .query("sum_se_target == 20 and users in (10, 40, 80)")
+    .groupby("users")
+):
+    formula = (
+        table_ii.bandwidth_hz
+        * flat.sum_se.mean()
+        / (count * one_user_w + table_ii.cpu_fixed_w)
+        / 1e6
+    )
+    print(
+        f"{count} users: formula {formula:.2f}, result {flat.ee_mbit_per_joule.mean():.2f} Mbit/J"
+    )
 
 # %% [markdown]
 # ```{solution-end}
@@ -311,7 +357,9 @@ for count, flat in figure_rows("figure11").query("sum_se_target == 20 and users 
 for length in (5, 10, 20):
     setting = dmimo.Parameters(users=80, sum_se_target=0, pilot_length=length)
     answer = dmimo.solve(dmimo.draw_network(setting), setting)
-    print(f"{length:2} pilots: {answer.sum_se:.0f} bit/s/Hz, {answer.ee_mbit_per_joule:.2f} Mbit/J")
+    print(
+        f"{length:2} pilots: {answer.sum_se:.0f} bit/s/Hz, {answer.ee_mbit_per_joule:.2f} Mbit/J"
+    )
 
 # %% [markdown]
 # ```{solution-end}
@@ -333,9 +381,13 @@ for length in (5, 10, 20):
 rows = figure_rows("figure10").query("sum_se_target == 60")
 total_w = rows[["fixed_w", "aps_w", "links_w", "transmit_w", "decoding_w"]].sum(axis=1)
 for standby_w in (0, 0.4, 0.8, 1.6):
-    charged = rows.ee_scored * total_w / (total_w + standby_w * (rows.aps - rows.active_aps))
+    charged = (
+        rows.ee_scored * total_w / (total_w + standby_w * (rows.aps - rows.active_aps))
+    )
     means = charged.groupby(rows.aps).mean()
-    print(f"{standby_w:.1f} W asleep: best with {means.idxmax()} APs, {means.max():.2f} Mbit/J")
+    print(
+        f"{standby_w:.1f} W asleep: best with {means.idxmax()} APs, {means.max():.2f} Mbit/J"
+    )
 
 # %% [markdown]
 # ```{solution-end}

@@ -55,7 +55,9 @@ parameters = chapter_parameters(globals())
 # %% tags=["hide-input"] mystnb={"image": {"alt": "The assumed share of active users in each hour: lowest before dawn, level in the afternoon, and highest in the evening."}}
 ax = plt.subplots(figsize=(5, 2.4))[1]
 ax.bar(range(24), 100 * np.array(traffic.PROFILE), color=BLUE)
-ax.set(xlabel="Hour of the day", ylabel="Active users [% of peak]", xticks=range(0, 24, 3))
+ax.set(
+    xlabel="Hour of the day", ylabel="Active users [% of peak]", xticks=range(0, 24, 3)
+)
 glue("traffic-users", parameters.users)
 glue("traffic-target", parameters.sum_se_target)
 glue("traffic-mean", np.mean(traffic.PROFILE))
@@ -89,16 +91,31 @@ glue("traffic-mean", np.mean(traffic.PROFILE))
 all_rows = traffic.day_rows(parameters)
 rows = all_rows[all_rows["has_plan"]] if all_rows["has_plan"].any() else all_rows
 labels = {policy: policy.capitalize() for policy in traffic.POLICIES}
-ax = plot_means(summarize(rows, ["policy", "hour"], "power_w"), "hour", "policy", labels=labels)
-ax.set(xlabel="Hour of the day", ylabel="Power drawn [W]", xticks=range(0, 24, 3), ylim=(0, None))
+ax = plot_means(
+    summarize(rows, ["policy", "hour"], "power_w"), "hour", "policy", labels=labels
+)
+ax.set(
+    xlabel="Hour of the day",
+    ylabel="Power drawn [W]",
+    xticks=range(0, 24, 3),
+    ylim=(0, None),
+)
 ax.figure.legend(loc="outside upper center", ncols=2)
 plt.show()
 # %% tags=["hide-input"]
 count, kept = all_rows["drop"].nunique(), rows[rows["has_plan"]]["drop"].nunique()
 spread = f"The plan meets the peak's targets on {kept} of {count} drops. "
-spread += "The curves are means over those." if kept else "The curves therefore show the drops that miss them."
+spread += (
+    "The curves are means over those."
+    if kept
+    else "The curves therefore show the drops that miss them."
+)
 spread += " Bands are 95% intervals." if rows["drop"].nunique() > 1 else ""
-few = " No stored results match this build, so few drops were solved." if count < (parameters.drops or 100) else ""
+few = (
+    " No stored results match this build, so few drops were solved."
+    if count < (parameters.drops or 100)
+    else ""
+)
 say(f"{spread}{few} The figure includes the hours in which a target is missed.")
 
 # %% [markdown]
@@ -132,8 +149,12 @@ saved = summarize(days, "policy", "saved_kwh").set_index("policy")
 
 # %% tags=["hide-input"]
 means = days.groupby("policy", sort=False).mean(numeric_only=True)
-margin = (saved["high"] - saved["mean"]).map(lambda half: f" ± {half:.3f}" if half > 0 else "")
-table = means[["kwh"]].assign(saved=saved["mean"].map("{:.3f}".format) + margin, missed=means["missed_hours"])
+margin = (saved["high"] - saved["mean"]).map(
+    lambda half: f" ± {half:.3f}" if half > 0 else ""
+)
+table = means[["kwh"]].assign(
+    saved=saved["mean"].map("{:.3f}".format) + margin, missed=means["missed_hours"]
+)
 table.columns = ["Used [kWh]", "Saved [kWh]", "Hours missed"]
 show_table(table.rename(labels).rename_axis("In one day"), formats=".2f")
 compared, planned_kwh = means["compared_hours"].iloc[0], means["kwh"]["planned"]
@@ -143,7 +164,10 @@ say(f"""
 """)
 by_drop = days.pivot(index="drop", columns="policy", values="saved_kwh")
 if len(by_drop) >= 20 and by_drop["re-associate"].sum() > 0:
-    top, peak_links = by_drop["re-associate"].nlargest(len(by_drop) // 10), rows.groupby("drop")["links"].max()
+    top, peak_links = (
+        by_drop["re-associate"].nlargest(len(by_drop) // 10),
+        rows.groupby("drop")["links"].max(),
+    )
     median = by_drop.median().round(2) + 0.0  # adding zero turns -0.0 into 0.0
     say(f"""
         A mean can hide how uneven a saving is. The median drop saves {median["sleep"]:.2f} kWh by sleeping,
@@ -158,7 +182,9 @@ offer_csv(all_rows, "traffic.csv")
 kwh, planned = saved["mean"], rows[rows["policy"] == "planned"]
 one_link_share = prices.link_w * planned["users"].sum() / planned["power_w"].sum()
 if compared == 0:
-    say("**Take-away.** No hour counts at these targets, so there is no saving to report.")
+    say(
+        "**Take-away.** No hour counts at these targets, so there is no saving to report."
+    )
 else:
     say(f"""
         **Take-away.** Of the planned network's {planned_kwh:.1f} kWh a day, on average, sleeping APs save {kwh["sleep"]:.2f} kWh
@@ -206,9 +232,13 @@ print(f"estimate {estimate:.2f} kWh, simulated {kwh['sleep']:.2f} kWh")
 
 # %%
 for watts in (dmimo.Parameters().fronthaul_fixed_w, 10):
-    hour = traffic.simulate_day(dmimo.Parameters(fronthaul_fixed_w=watts), profile=(0.3,)).set_index("policy")
+    hour = traffic.simulate_day(
+        dmimo.Parameters(fronthaul_fixed_w=watts), profile=(0.3,)
+    ).set_index("policy")
     share = 1 - hour.power_w["sleep"] / hour.power_w["planned"]
-    print(f"{watts:g} W: {hour.active_aps['planned']} APs in the plan, sleep saves {share:.0%}")
+    print(
+        f"{watts:g} W: {hour.active_aps['planned']} APs in the plan, sleep saves {share:.0%}"
+    )
 
 # %% [markdown]
 # ```{solution-end}
@@ -229,7 +259,9 @@ for watts in (dmimo.Parameters().fronthaul_fixed_w, 10):
 standby_w = 0.3 * prices.ap_w * (parameters.aps - rows["active_aps"])
 with_standby = traffic.daily_energy(rows.assign(power_w=rows["power_w"] + standby_w))
 for policy, day in with_standby.groupby("policy", sort=False):
-    print(f"{policy}: uses {day['kwh'].mean():.2f} kWh, saves {day['saved_kwh'].mean():.2f} kWh")
+    print(
+        f"{policy}: uses {day['kwh'].mean():.2f} kWh, saves {day['saved_kwh'].mean():.2f} kWh"
+    )
 
 # %% [markdown]
 # ```{solution-end}
