@@ -36,7 +36,7 @@ def append(path, text):
 def site(make_book, tmp_path_factory):
     """Built in the C locale, from a path with spaces and accents, while python3 names a kernel that cannot start."""
     folder = tmp_path_factory.mktemp("build") / "mes études"
-    book = make_book(folder / "le livre")
+    book = make_book(folder / "le cahier bleu")
     (book / "course").mkdir()
     (book / "course/solutions.md").write_text("# Solutions", encoding="utf-8")
     (folder / "kernels/python3").mkdir(parents=True)
@@ -78,7 +78,7 @@ def test_the_site_stands_alone(site, snapshot):
         for tag in BeautifulSoup(files[path], "html.parser").select("script[src], link[rel=stylesheet]"):
             assert (site / path.parent / (tag.get("src") or tag["href"]).partition("?")[0]).is_file(), (path, tag)
         assert not re.search(rb"mybinder|github\.com/executablebooks", files[path])
-    assert not [path for path, content in files.items() if b"le livre" in content or b"/tmp/dmimo-" in content]
+    assert not [path for path, content in files.items() if b"le cahier bleu" in content or b"/tmp/dmimo-" in content]
 
 
 def test_generated_pages(site):
