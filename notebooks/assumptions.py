@@ -31,7 +31,14 @@ import numpy as np
 import pandas as pd
 
 import dmimo
-from dmimo.publish.page import chapter_parameters, escape, glue, offer_csv, say, show_table
+from dmimo.publish.page import (
+    chapter_parameters,
+    escape,
+    glue,
+    offer_csv,
+    say,
+    show_table,
+)
 
 parameters = chapter_parameters(globals())
 
@@ -129,17 +136,30 @@ plot_schemes(reach)
 plt.show()
 
 # %% tags=["hide-input"]
-caption("Figure 6", "Our default: the strong users *reach* 85% of an AP's gain.", reach, summarize(reach, by))
+caption(
+    "Figure 6",
+    "Our default: the strong users *reach* 85% of an AP's gain.",
+    reach,
+    summarize(reach, by),
+)
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "The same figure when strong users stay within 85% of an AP's gain."}}
 plot_schemes(within)
 plt.show()
 # %% tags=["hide-input"]
-caption("Figure 6 within", "The strong users stay *within* 85% of an AP's gain.", within, summarize(within, by))
+caption(
+    "Figure 6 within",
+    "The strong users stay *within* 85% of an AP's gain.",
+    within,
+    summarize(within, by),
+)
 
 
 def describe(rows):
-    slack, binding = (Rows.of(rows).where(scheme="joint", sum_se_target=target) for target in (60, 100))
+    slack, binding = (
+        Rows.of(rows).where(scheme="joint", sum_se_target=target)
+        for target in (60, 100)
+    )
     return {
         "EE at target 60 [Mbit/J]": mean(slack.ee).mean,
         "Sum SE at target 60 [bit/s/Hz]": mean(slack["sum_se"]).mean,
@@ -149,7 +169,9 @@ def describe(rows):
 
 
 # %% tags=["hide-input"]
-both = pd.DataFrame({"Reach": describe(reach), "Within": describe(within)}).rename_axis("Joint scheme")
+both = pd.DataFrame({"Reach": describe(reach), "Within": describe(within)}).rename_axis(
+    "Joint scheme"
+)
 show_table(both, formats=".1f")
 paper_links, links = 553.23 / power_prices(table_ii).link_w, both.iloc[-1]
 finding(
@@ -165,9 +187,17 @@ finding(
 # The first exercise finds the weight at which that happens.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "Energy efficiency of Sum SE Maximization against its link weight at two targets, with the joint scheme's level on the same drops for comparison."}}
-weights = {each.label: each.settings["link_penalty"] for each in READINGS if "link_penalty" in each.settings}
-weighted = changes.assign(link_penalty=changes.reading.map(weights)).dropna(subset="link_penalty")
-joint_ee = changes.query("scheme == 'joint'").groupby("sum_se_target").default_ee.first()
+weights = {
+    each.label: each.settings["link_penalty"]
+    for each in READINGS
+    if "link_penalty" in each.settings
+}
+weighted = changes.assign(link_penalty=changes.reading.map(weights)).dropna(
+    subset="link_penalty"
+)
+joint_ee = (
+    changes.query("scheme == 'joint'").groupby("sum_se_target").default_ee.first()
+)
 plot_link_weight(weighted, joint_ee)
 plt.show()
 # %% tags=["hide-input"]
@@ -195,7 +225,13 @@ grids = [
 ]
 say(
     "\n".join(
-        [":::{dropdown} The points of the retests", "The other figures keep all their points.", "", *grids, ":::"]
+        [
+            ":::{dropdown} The points of the retests",
+            "The other figures keep all their points.",
+            "",
+            *grids,
+            ":::",
+        ]
     )
 )
 
@@ -212,19 +248,44 @@ for label, found in retested.items():
 
 # %% [markdown]
 # ### What no reading changes
+# We leave out *Groups: nobody* here. It is not the paper's combiner, and a claim fails by rule where no drop scores.
 
 # %% tags=["hide-input"]
+plausible = [
+    each
+    for label, found in retested.items()
+    if label != "Groups: nobody"
+    for each in found
+]
 verdicts = {
-    id: {each.other.verdict for found in retested.values() for each in found if each.other.claim.id == id}
+    id: {each.other.verdict for each in plausible if each.other.claim.id == id}
     for id in entries
 }
-flipped = {each.other.claim.id for found in retested.values() for each in found if each.flips}
-steady = [entry for id, entry in entries.items() if id not in flipped and entry.verdict in verdicts[id]]
-never = [entry for id, entry in entries.items() if entry.verdict != "holds" and "holds" not in verdicts[id]]
-say(f"Of the {len(entries)} claims that rest on a figure, {len(steady)} keep the ledger's verdict under every reading.")
+flipped = {each.other.claim.id for each in plausible if each.flips}
+steady = [
+    entry
+    for id, entry in entries.items()
+    if id not in flipped and entry.verdict in verdicts[id]
+]
+never = [
+    entry
+    for id, entry in entries.items()
+    if entry.verdict != "holds" and "holds" not in verdicts[id]
+]
+say(
+    f"Of the {len(entries)} claims that rest on a figure, {len(steady)} keep the ledger's verdict under all the others."
+)
 if never:
     listed = [f"- {escape(entry.claim.claim)} ({entry.claim.where})" for entry in never]
-    say("\n".join(["These hold in full neither in the ledger nor in any retest:", "", *listed]))
+    say(
+        "\n".join(
+            [
+                "These hold in full neither in the ledger nor under any of those readings:",
+                "",
+                *listed,
+            ]
+        )
+    )
 
 # %% [markdown]
 # ### What was not tested again
@@ -232,7 +293,12 @@ if never:
 # %% tags=["hide-input"]
 apart = ", ".join(f"`{claim.id}`" for claim in CLAIMS if not claim.figure)
 left_out = {
-    tuple(dict.fromkeys(claim.where for claim in not_retested(each) if claim.where[0] == "F")) for each in READINGS
+    tuple(
+        dict.fromkeys(
+            claim.where for claim in not_retested(each) if claim.where[0] == "F"
+        )
+    )
+    for each in READINGS
 }
 say(
     f"- The claims that rest on no figure: {apart}.\n"
@@ -263,7 +329,9 @@ say(
 # %%
 slack_rows = Rows.of(reach).where(scheme="joint", sum_se_target=60)
 se_per_watt = mean(slack_rows["ee_mbit_per_joule"]).mean * 1e6 / table_ii.bandwidth_hz
-print(f"At Table II that is about {power_prices(table_ii).link_w * se_per_watt:.1f} bit/s/Hz.")
+print(
+    f"At Table II that is about {power_prices(table_ii).link_w * se_per_watt:.1f} bit/s/Hz."
+)
 
 # %% [markdown]
 # ```{solution-end}
@@ -285,7 +353,9 @@ for rule in ("nobody", "within", "reach", "everybody"):
     setting = parameters.replace(grouping=rule, sum_se_target=0, user_se_target=0)
     network = dmimo.draw_network(setting)
     spent = setting.antennas - prepare_channel(network, setting).array_gain.min(axis=1)
-    print(f"{rule:>9}: {spent.mean():.1f} pilots, {dmimo.solve(network, setting).sum_se:.1f} bit/s/Hz")
+    print(
+        f"{rule:>9}: {spent.mean():.1f} pilots, {dmimo.solve(network, setting).sum_se:.1f} bit/s/Hz"
+    )
 
 # %% [markdown]
 # ```{solution-end}

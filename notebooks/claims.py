@@ -40,7 +40,13 @@ from dmimo.experiments.claims import rules
 from dmimo.experiments.claims.claim import Rows
 from dmimo.experiments.claims.effort import first_order_rows
 from dmimo.experiments.claims.estimates import mean, percent_below
-from dmimo.experiments.claims.ledger import figure_rows, judge, ledger, ledger_notes, tally
+from dmimo.experiments.claims.ledger import (
+    figure_rows,
+    judge,
+    ledger,
+    ledger_notes,
+    tally,
+)
 from dmimo.model.power import power_prices
 from dmimo.plots.claims import plot_verdicts
 from dmimo.publish.verdicts import Findings, show_entries
@@ -57,7 +63,10 @@ say(f"**{tally(list(entries.values()))}** {escape(' '.join(ledger_notes()))}")
 say(
     "The claims are not equally weighty, so read the count as a map and not as a mark. `dmimo claims` prints the same ledger."
 )
-offer_csv(pd.DataFrame(entry.to_dict() for entry in entries.values()).drop(columns="checks"), "claims.csv")
+offer_csv(
+    pd.DataFrame(entry.to_dict() for entry in entries.values()).drop(columns="checks"),
+    "claims.csv",
+)
 
 # %% [markdown]
 # ## How a verdict is reached
@@ -70,7 +79,14 @@ offer_csv(pd.DataFrame(entry.to_dict() for entry in entries.values()).drop(colum
 # before the results below were computed. Rough sizes from early trials were known by then.
 
 # %% tags=["hide-input"]
-say("\n\n".join([*(f"{name}\n: {text}" for name, text in rules.RULES.items()), rules.COMBINATION]))
+say(
+    "\n\n".join(
+        [
+            *(f"{name}\n: {text}" for name, text in rules.RULES.items()),
+            rules.COMBINATION,
+        ]
+    )
+)
 
 # %% [markdown]
 # Here is the first rule as the library has it. Sampling noise can turn a verdict into *partly*, but cannot easily fail it.
@@ -105,7 +121,10 @@ Repair then goes on improving the binary answer, and scores it with better weigh
 Where it wins, it wins by {excess.median():.1%} in the median, and by {excess.max():.1%} at most.
 The relaxed EE is thus a good estimate, but no guarantee. The {{doc}}`exact solver <optimality_gap>` gives true bounds."""
 findings.explain(
-    "A local optimum is no bound", ["upper-bound"], text, cause="the paper ({doc}`errata 6 and 7 <errata>`)."
+    "A local optimum is no bound",
+    ["upper-bound"],
+    text,
+    cause="the paper ({doc}`errata 6 and 7 <errata>`).",
 )
 
 # %% tags=["hide-input"]
@@ -115,19 +134,32 @@ text = f"""Each step ascends while the weights of (10) stay fixed. Every iterati
 only for a user whom all APs serve. The next steps nearly always win the loss back. Of the {sum(map(len, before_fall))} iterations
 that lose ground, {sum(np.sum(f < 0) for f in before_fall)} start from a point that misses a target, where the penalty magnifies any loss."""
 findings.explain(
-    "New weights can lose ground", ["monotone-ascent"], text, cause="the paper ({doc}`erratum 7 <errata>`)."
+    "New weights can lose ground",
+    ["monotone-ascent"],
+    text,
+    cause="the paper ({doc}`erratum 7 <errata>`).",
 )
 
 # %% tags=["hide-input"]
 effort = first_order_rows().groupby("step")[["scs_seconds", "clarabel_seconds"]].sum()
 slower = effort.scs_seconds / effort.clarabel_seconds
-gaps_close = all(check.verdict == "holds" for check in entries["first-order"].checks if check.unit == "%")
-text = f"""SCS {"finds the same optima" if gaps_close else "does not always reach the optimum"}, and needs many more
+gaps_close = all(
+    check.verdict == "holds"
+    for check in entries["first-order"].checks
+    if check.unit == "%"
+)
+text = f"""SCS {"finds the same optima" if gaps_close else "can stop short, as the penalty magnifies small errors"}. It needs many more
 iterations. In processor time it takes {slower["(29)"]:.0f} times as long as Clarabel on (29), and
 {slower["(30)"]:.0f} times as long on (30). This is one general solver at one size. A method made for these steps, or a
 far larger network, could reverse the order."""
 cause = "open. The paper names no method, and tries none."
-findings.explain("Cheap iterations, but many", ["first-order"], text, cause=cause, holds=slower.min() > 1)
+findings.explain(
+    "Cheap iterations, but many",
+    ["first-order"],
+    text,
+    cause=cause,
+    holds=slower.min() > 1,
+)
 
 # %% [markdown]
 # ## Averages, convergence and rounding: Figures 2 to 5
@@ -137,7 +169,9 @@ findings.explain("Cheap iterations, but many", ["first-order"], text, cause=caus
 show_entries(entries, "Section V", "Figure 2", "Figure 3", "Figure 4", "Figure 5")
 
 # %% tags=["hide-input"]
-spread = {target: np.nanstd(at("figure6", sum_se_target=target).ee) for target in (60, 100)}
+spread = {
+    target: np.nanstd(at("figure6", sum_se_target=target).ee) for target in (60, 100)
+}
 text = f"""An interval of ±0.02 from 100 drops needs a standard deviation of about 0.1 Mbit/J between drops.
 Ours is {spread[60]:.2f} at target 60, where only the geometry varies. At target 100 some networks must pay for many more
 links than others, and it is {spread[100]:.2f}. The paper gives its ±0.02 no unit, and may mean a relative one."""
@@ -154,19 +188,28 @@ ids = ["iterations-links", "same-ee-links", "same-speed-links"]
 sensible = Rows.of(figure_rows("figure2").query("initial_association != 'random'"))
 held = sum(judge(entries[id].claim, sensible).verdict == "holds" for id in ids)
 silent = [
-    mean(1.0 * (at("figure2", initial_association=x)["relaxed_min_se"] < 0.01)).mean for x in ("random", "strongest")
+    mean(1.0 * (at("figure2", initial_association=x)["relaxed_min_se"] < 0.01)).mean
+    for x in ("random", "strongest")
 ]
 text = f"""From random links, most users start at a distant AP, and the first power step can switch a user off.
 Its $z_t$ in (21) is then zero, so no later step sees a gain in serving it. Some user ends below 0.01 bit/s/Hz in
 {silent[0]:.0%} of these runs, against {silent[1]:.0%} from the strongest AP.
 Without the random start, {held} of the {len(ids)} claims on Figure 2 hold."""
 cause = "an open assumption. The paper does not name its starts, and asks for a feasible one, which ours need not be."
-findings.explain("A random start is too far off", ids, text, cause=cause, holds=silent[0] > silent[1] and held)
+findings.explain(
+    "A random start is too far off",
+    ids,
+    text,
+    cause=cause,
+    holds=silent[0] > silent[1] and held,
+)
 
 # %% tags=["hide-input"]
 rows = at("figure4", sum_se_target=100)
 missed = (rows["relaxed_ee_scored"] > 0) & (rows["threshold_ee_scored"] == 0)
-change = percent_below(rows["threshold_ee_mbit_per_joule"], rows["relaxed_ee_mbit_per_joule"]).mean
+change = percent_below(
+    rows["threshold_ee_mbit_per_joule"], rows["relaxed_ee_mbit_per_joule"]
+).mean
 text = f"""At target 100, rounding changes the mean EE itself by {-change:+.1f}%. In that sense the paper is right.
 But {missed.sum()} of {missed.size} drops met the targets before rounding and score zero after it. Their sum SE is then
 {mean(rows["threshold_sum_se"][missed]).mean:.1f} bit/s/Hz on average. Repair wins {np.sum(rows.ee[missed] > 0)} of them back.
@@ -178,7 +221,10 @@ findings.explain("Rounding misses by a little", ids, text, cause=cause, holds=st
 
 # %% tags=["hide-input"]
 fewer = all(
-    check.ours.mean < paper for check, paper in zip(entries["binary-shares"].checks, (0.36, 0.38, 1.38), strict=True)
+    check.ours.mean < paper
+    for check, paper in zip(
+        entries["binary-shares"].checks, (0.36, 0.38, 1.38), strict=True
+    )
 )
 reached = at("figure5", sum_se_target=120)["relaxed_ee_scored"] > 0
 text = f"""Our relaxed answers are *more* binary than the paper's, which supports its point. At target 80 the paper has about
@@ -186,7 +232,13 @@ text = f"""Our relaxed answers are *more* binary than the paper's, which support
 At target 120 our shares rest on the {reached.sum()} of {reached.size} drops that reach it. The others take every link they can,
 so a mean over all drops has {mean(at("figure5", sum_se_target=120)["relaxed_links"]).mean / 40:.0f}% of the links in use."""
 cause = "unexplained. The paper does not say which drops it counts, and its users may be weaker than ours."
-findings.explain("Fewer links, and fewer fractions", ["binary-shares", "active-shares"], text, cause=cause, holds=fewer)
+findings.explain(
+    "Fewer links, and fewer fractions",
+    ["binary-shares", "active-shares"],
+    text,
+    cause=cause,
+    holds=fewer,
+)
 
 # %% [markdown]
 # ## The schemes side by side: Figures 6 to 8
@@ -205,11 +257,18 @@ text = f"""With {fewest} APs, the joint scheme scores on {np.nanmean(sizes[fewes
 The paper expects nearly all APs to be needed here. With fewer APs than this, no drop of ours reaches the target."""
 cause = "an open assumption. How many links a target needs depends on the {doc}`grouping <assumptions>`."
 asleep = scoring(sizes[fewest], "active_aps") < 0.9 * fewest and fewest > min(sizes)
-findings.explain("Some APs can still sleep", ["no-activation-similar"], text, cause=cause, holds=asleep)
+findings.explain(
+    "Some APs can still sleep",
+    ["no-activation-similar"],
+    text,
+    cause=cause,
+    holds=asleep,
+)
 
 # %% tags=["hide-input"]
 fixed, static = (
-    [at("figure7", aps=size, scheme=name) for size in (120, 160)] for name in ("fixed-association", "fully-static")
+    [at("figure7", aps=size, scheme=name) for size in (120, 160)]
+    for name in ("fixed-association", "fully-static")
 )
 links = [scoring(rows, "links") for rows in fixed]
 text = f"""In our reading, an AP that sleeps takes its fixed links with it. More APs then only widen the choice: from 120 to
@@ -218,7 +277,9 @@ the scheme would be Fully Static. That one's EE changes by {-percent_below(stati
 cause = "an open assumption. The paper does not say what becomes of a sleeping AP's fixed links."
 ids = ["fixed-association-levels-off"]
 stands = links[1] < links[0]
-findings.explain("Fixed Association goes on gaining", ids, text, cause=cause, holds=stands)
+findings.explain(
+    "Fixed Association goes on gaining", ids, text, cause=cause, holds=stands
+)
 
 # %% [markdown]
 # ## Watts and the trade-off: Figures 9 to 12
@@ -228,8 +289,13 @@ findings.explain("Fixed Association goes on gaining", ids, text, cause=cause, ho
 show_entries(entries, "Figure 9", "Figure 10", "Figure 11", "Figure 12")
 
 # %% tags=["hide-input"]
-default, within = (at(figure, sum_se_target=100) for figure in ("figure6", "figure6-within"))
-paper_links, links = 553.23 / prices.link_w, [scoring(rows, "links") for rows in (default, within)]
+default, within = (
+    at(figure, sum_se_target=100) for figure in ("figure6", "figure6-within")
+)
+paper_links, links = (
+    553.23 / prices.link_w,
+    [scoring(rows, "links") for rows in (default, within)],
+)
 text = f"""At target 100 the paper's watts mean {paper_links:.0f} links. We need {links[0]:.0f}, and with the other reading of
 the strong users {links[1]:.0f}. A few hard drops weigh heavily: our median is {np.nanmedian(default["links"]):.0f} links, and the most {np.nanmax(default["links"]):.0f}.
 At target 80 the paper's watts mean {71.93 / prices.ap_w:.0f} active APs for {296.99 / prices.link_w:.0f} links, which (15e) forbids.
@@ -240,27 +306,54 @@ stands = links[0] < paper_links < links[1]
 findings.explain("We need fewer links and APs", ids, text, cause=cause, holds=stands)
 
 # %% tags=["hide-input"]
-ee = {size: rows.ee for size, rows in at("figure10", sum_se_target=80).along("aps").items()}
-gain, (low, middle, high) = mean(ee[160] - ee[120]), (mean(ee[size]).mean for size in (100, 120, 160))
+ee = {
+    size: rows.ee
+    for size, rows in at("figure10", sum_se_target=80).along("aps").items()
+}
+gain, (low, middle, high) = (
+    mean(ee[160] - ee[120]),
+    (mean(ee[size]).mean for size in (100, 120, 160)),
+)
 text = f"""At target 80 our EE is {low:.2f}, {middle:.2f} and {high:.2f} Mbit/J with 100, 120 and 160 APs.
 The last gain is {gain.text("Mbit/J")}. An added AP may sleep for free, and may be nearer to some user.
 So nothing in this model makes EE turn down, and our "peak" is the end of our axis."""
 cause = "the paper's reason for a peak does not apply ({doc}`erratum 12 <errata>`). Its flat curve stays unexplained."
-findings.explain("More APs keep helping", ["peak-at-120-aps"], text, cause=cause, holds=rules.is_clear(gain))
+findings.explain(
+    "More APs keep helping",
+    ["peak-at-120-aps"],
+    text,
+    cause=cause,
+    holds=rules.is_clear(gain),
+)
 
 # %% tags=["hide-input"]
 ids = ["peak-ee-over-aps", "peak-ee-to-60", "peak-ee-to-80"]
-above = [entries[id].checks[-1].ours.mean / paper - 1 for id, paper in zip(ids, (5.3, 6, 5.3), strict=True)]
-lower = percent_below(*(at(figure, sum_se_target=60).ee for figure in ("figure6-within", "figure6")))
+above = [
+    entries[id].checks[-1].ours.mean / paper - 1
+    for id, paper in zip(ids, (5.3, 6, 5.3), strict=True)
+]
+lower = percent_below(
+    *(at(figure, sum_se_target=60).ee for figure in ("figure6-within", "figure6"))
+)
 text = f"""At the highest target of each claim, our peak is {min(above):.0%} to {max(above):.0%} above the paper's highest value.
 The other reading of the strong users lowers our EE by {lower.text("%")}, at Table II and target 60.
 That is a change of the same size. We keep our default, since a closer number is no proof of a better reading."""
-cause, stands = "probably an {doc}`open assumption <assumptions>`.", min(above) > 0 and lower.high > 50 * max(above)
+cause, stands = (
+    "probably an {doc}`open assumption <assumptions>`.",
+    min(above) > 0 and lower.high > 50 * max(above),
+)
 findings.explain("Our peaks are higher", ids, text, cause=cause, holds=stands)
 
 # %% tags=["hide-input"]
-curves = {x: rows.along("users") for x, rows in at("figure11").along("sum_se_target").items() if x <= 80}
-best = {x: max(sizes, key=lambda size: mean(sizes[size].ee).mean) for x, sizes in curves.items()}
+curves = {
+    x: rows.along("users")
+    for x, rows in at("figure11").along("sum_se_target").items()
+    if x <= 80
+}
+best = {
+    x: max(sizes, key=lambda size: mean(sizes[size].ee).mean)
+    for x, sizes in curves.items()
+}
 free = [mean(rows.ee).mean for rows in curves[min(curves)].values()]
 text = f"""While the target is slack, more users lower the EE: at target {min(curves):g} it goes from {free[0]:.1f} Mbit/J with the
 fewest users to {free[-1]:.1f} with the most. So the peak lies near the fewest users who reach the target cheaply. It is at
@@ -268,18 +361,33 @@ fewest users to {free[-1]:.1f} with the most. So the peak lies near the fewest u
 cause = "our axis may begin lower than the paper's, whose text gives neither its lowest target nor its fewest users."
 stands = sorted(best.values()) == list(best.values()) and free[0] > free[-1]
 findings.explain(
-    "The peak follows the target", ["peak-at-20-users", "peak-at-30-users"], text, cause=cause, holds=stands
+    "The peak follows the target",
+    ["peak-at-20-users", "peak-at-30-users"],
+    text,
+    cause=cause,
+    holds=stands,
 )
 
 # %% tags=["hide-input"]
-bare, floored = ({x: at("figure12", sum_se_target=x, user_se_target=floor) for x in (80, 100)} for floor in (0, 0.4))
+bare, floored = (
+    {x: at("figure12", sum_se_target=x, user_se_target=floor) for x in (80, 100)}
+    for floor in (0, 0.4)
+)
 cost = {x: percent_below(floored[x].ee, bare[x].ee).mean for x in bare}
 text = f"""A floor of 0.4 costs {cost[80]:.1f}% at target 80, and {cost[100]:.1f}% at target 100. A weak user gains when the others
 turn their power down, but a binding sum target leaves little room for that, so links are bought instead.
 At target 100, a feasible drop has {scoring(bare[100], "links"):.0f} links with no floor, and {scoring(floored[100], "links"):.0f} with it."""
 cause = 'a matter of degree. The paper puts no number on "negligible".'
-stands = cost[80] < cost[100] < rules.LARGE and scoring(floored[100], "links") > scoring(bare[100], "links")
-findings.explain("A floor costs more when the target binds", ["floor-is-free"], text, cause=cause, holds=stands)
+stands = cost[80] < cost[100] < rules.LARGE and scoring(
+    floored[100], "links"
+) > scoring(bare[100], "links")
+findings.explain(
+    "A floor costs more when the target binds",
+    ["floor-is-free"],
+    text,
+    cause=cause,
+    holds=stands,
+)
 
 # %% tags=["hide-input"]
 findings.show_the_rest()
@@ -320,9 +428,17 @@ print(f"{(1.96 * 4.5 / 0.02) ** 2 * 0.9 * 0.1:,.0f} drops")
 # targets, and is zero otherwise, however small the miss.
 
 # %%
-solution = dmimo.solve(dmimo.draw_network(parameters), parameters.replace(rounding="repair"))
-for stage, answer in {"relaxed": solution.relaxed, "rounded": solution.thresholded, "repaired": solution}.items():
-    print(f"{stage:>8}: SE {answer.sum_se:.2f}, EE {answer.ee_mbit_per_joule:.2f}, score {answer.ee_scored:.2f}")
+solution = dmimo.solve(
+    dmimo.draw_network(parameters), parameters.replace(rounding="repair")
+)
+for stage, answer in {
+    "relaxed": solution.relaxed,
+    "rounded": solution.thresholded,
+    "repaired": solution,
+}.items():
+    print(
+        f"{stage:>8}: SE {answer.sum_se:.2f}, EE {answer.ee_mbit_per_joule:.2f}, score {answer.ee_scored:.2f}"
+    )
 
 # %% [markdown]
 # ```{solution-end}
@@ -343,7 +459,9 @@ for stage, answer in {"relaxed": solution.relaxed, "rounded": solution.threshold
 # %%
 for entry in entries.values():
     if entry.claim.figure:
-        few = judge(entry.claim, Rows.of(figure_rows(entry.claim.figure).query("drop < 3")))
+        few = judge(
+            entry.claim, Rows.of(figure_rows(entry.claim.figure).query("drop < 3"))
+        )
         if few.verdict != entry.verdict:
             print(f"{entry.claim.id}: {entry.verdict} -> {few.verdict}")
 
