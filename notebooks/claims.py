@@ -148,7 +148,7 @@ gaps_close = all(
     for check in entries["first-order"].checks
     if check.unit == "%"
 )
-text = f"""SCS {"finds the same optima" if gaps_close else "can stop short, as the penalty magnifies small errors"}. It needs many more
+text = f"""SCS {"finds the same optima" if gaps_close else "can stop short of the optimum"}. It needs many more
 iterations. In processor time it takes {slower["(29)"]:.0f} times as long as Clarabel on (29), and
 {slower["(30)"]:.0f} times as long on (30). This is one general solver at one size. A method made for these steps, or a
 far larger network, could reverse the order."""

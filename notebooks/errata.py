@@ -62,7 +62,9 @@ say(escape(" ".join(figure_rows("figure4").attrs["notes"])))
 
 
 def se_of(channel, links, weights):
-    return spectral_efficiency(sinr_terms(channel, full_power, links, weights).sinr, table_ii)
+    return spectral_efficiency(
+        sinr_terms(channel, full_power, links, weights).sinr, table_ii
+    )
 
 
 # %% [markdown]
@@ -78,12 +80,18 @@ def se_of(channel, links, weights):
 
 # %% tags=["hide-input"]
 as_printed = replace(channel, array_gain=channel.array_gain.min(axis=1, keepdims=True))
-sums = pd.DataFrame(index=pd.Index(["Simulated", "With δ", "As printed"], name="Sum SE [bit/s/Hz]"))
+sums = pd.DataFrame(
+    index=pd.Index(["Simulated", "With δ", "As printed"], name="Sum SE [bit/s/Hz]")
+)
 for kind, offered in {"Strong": channel.strong, "Weak": ~channel.strong}.items():
     links = strongest_with_room(channel.snr * offered, table_ii.users)
     mended = dmimo.evaluate(network, table_ii, eta=full_power, association=links)
     printed = se_of(as_printed, links, serving_weights(as_printed, full_power, links))
-    sums[kind] = dmimo.simulate(network, table_ii, solution=mended, blocks=1000).se.sum(), mended.sum_se, printed.sum()
+    sums[kind] = (
+        dmimo.simulate(network, table_ii, solution=mended, blocks=1000).se.sum(),
+        mended.sum_se,
+        printed.sum(),
+    )
 show_table(sums, formats=".2f")
 glue("errata-printed-low", 1 - sums.Weak["As printed"] / sums.Weak["Simulated"])
 glue("errata-mended-off", abs(1 - sums.loc["With δ"] / sums.loc["Simulated"]).max())
@@ -151,14 +159,20 @@ print("Heard, with a conjugate:", abs(book.T @ book.conj()).argmax(axis=0))
 
 # %% tags=["hide-input"]
 in_mbit = table_ii.replace(sum_se_target=110, rounding="threshold")
-in_bit = in_mbit.replace(sum_penalty=in_mbit.sum_penalty / 1e6, user_penalty=in_mbit.user_penalty / 1e6)
+in_bit = in_mbit.replace(
+    sum_penalty=in_mbit.sum_penalty / 1e6, user_penalty=in_mbit.user_penalty / 1e6
+)
 reached = pd.DataFrame(index=pd.RangeIndex(4, name="Drop"))
 for heading, setting in {"EE in Mbit/J": in_mbit, "EE in bit/J": in_bit}.items():
-    networks = (dmimo.draw_network(setting.replace(drop=index)) for index in reached.index)
+    networks = (
+        dmimo.draw_network(setting.replace(drop=index)) for index in reached.index
+    )
     reached[heading] = [dmimo.solve(each, setting).relaxed.sum_se for each in networks]
 show_table(reached, formats=".1f")
 met = (reached >= in_mbit.sum_se_target).sum()
-say(f"The target is met on {met.iloc[0]} of these drops in Mbit/J, and on {met.iloc[1]} in bit/J.")
+say(
+    f"The target is met on {met.iloc[0]} of these drops in Mbit/J, and on {met.iloc[1]} in bit/J."
+)
 
 # %% [markdown]
 # Nothing warns of the miss, because a penalised problem always has an answer. We use Mbit/J. See the chapter on {doc}`Algorithm 1 <algorithm>`.
@@ -175,7 +189,9 @@ say(f"The target is met on {met.iloc[0]} of these drops in Mbit/J, and on {met.i
 several = share_rule(channel.snr, table_ii.serving_share, table_ii.max_users_per_ap)
 over_all = se_of(channel, several, lsfd_weights(channel, full_power))
 over_serving = se_of(channel, several, serving_weights(channel, full_power, several))
-assert (over_serving >= over_all - 1e-9).all(), "the serving APs' weights must be at least as good for every user"
+assert (over_serving >= over_all - 1e-9).all(), (
+    "the serving APs' weights must be at least as good for every user"
+)
 glue("errata-over-all", over_all.sum())
 glue("errata-over-serving", over_serving.sum())
 
@@ -191,7 +207,9 @@ glue("errata-over-serving", over_serving.sum())
 # %% tags=["hide-input"]
 entries = ledger("upper-bound", "monotone-ascent")
 beaten, fallen = (entry.checks[0] for entry in entries.values())
-say(f"A feasible binary answer beats the relaxed one by over 0.1% in {beaten.ours.text(beaten.unit)} behind Figure 4.")
+say(
+    f"A feasible binary answer beats the relaxed one by over 0.1% in {beaten.ours.text(beaten.unit)} behind Figure 4."
+)
 
 # %% [markdown]
 # **The stationary point.** Theorem 1 speaks of a stationary point of (15). A stationary point is defined by small
@@ -204,8 +222,12 @@ say(f"A feasible binary answer beats the relaxed one by over 0.1% in {beaten.our
 
 # %% tags=["hide-input"]
 runs = figure_rows("figure2").dropna(subset="history_objective")
-run = runs.iloc[np.argmax([np.max(-np.diff(f) / np.abs(f[:-1])) for f in runs.history_objective])]
-setting = table_ii.replace(drop=run["drop"], initial_association=run.initial_association)
+run = runs.iloc[
+    np.argmax([np.max(-np.diff(f) / np.abs(f[:-1])) for f in runs.history_objective])
+]
+setting = table_ii.replace(
+    drop=run["drop"], initial_association=run.initial_association
+)
 path, _ = ascend(make_problem(dmimo.draw_network(setting), setting), STEPS)
 moves = []
 for before, after in pairwise(path):
@@ -214,8 +236,16 @@ for before, after in pairwise(path):
     moves.append(-np.diff([point.objective for point in stages]))
 
 # %% tags=["hide-input"]
-falls = pd.DataFrame(moves, columns=["New weights (10)", "Power step (29)", "Association step (30)"]).max().clip(0)
-show_table(falls.rename_axis("Move").to_frame("Largest fall of f [Mbit/J]"), formats=".1f")
+falls = (
+    pd.DataFrame(
+        moves, columns=["New weights (10)", "Power step (29)", "Association step (30)"]
+    )
+    .max()
+    .clip(0)
+)
+show_table(
+    falls.rename_axis("Move").to_frame("Largest fall of f [Mbit/J]"), formats=".1f"
+)
 say(
     f"Here $f$ includes the penalty (28). The next steps can win a fall back. Over a whole iteration, $f$ falls in {fallen.ours.text(fallen.unit)} behind Figure 2."
 )
@@ -247,7 +277,13 @@ glue("errata-negative", np.mean(lsfd_weights(channel, full_power) < 0))
 # There cannot be fewer links than active APs. That holds for relaxed values too, and for averages over drops.
 
 # %% tags=["hide-input"]
-paper_w = 553.23 + 106.89 + 9 + 7 + table_ii.decoding_w_per_gbps * table_ii.bandwidth_hz * 100 / 1e9
+paper_w = (
+    553.23
+    + 106.89
+    + 9
+    + 7
+    + table_ii.decoding_w_per_gbps * table_ii.bandwidth_hz * 100 / 1e9
+)
 glue("errata-total-w", paper_w)
 glue("errata-implied-ee", table_ii.bandwidth_hz * 100 / paper_w / 1e6)
 glue("errata-needed-se", 5.3e6 * paper_w / table_ii.bandwidth_hz)
@@ -266,7 +302,10 @@ glue("errata-needed-se", 5.3e6 * paper_w / table_ii.bandwidth_hz)
 # %% tags=["hide-input"]
 samples = {target: by_target[target].ee for target in (60, 80, 100, 110)}
 widths = pd.Series({target: half_width(ee, 100).mean for target, ee in samples.items()})
-columns = {"± Mbit/J": widths, "± % of the mean": 100 * widths / [np.nanmean(ee) for ee in samples.values()]}
+columns = {
+    "± Mbit/J": widths,
+    "± % of the mean": 100 * widths / [np.nanmean(ee) for ee in samples.values()],
+}
 show_table(pd.DataFrame(columns).rename_axis("Target"), formats=".2f")
 
 # %% [markdown]
@@ -280,7 +319,9 @@ show_table(pd.DataFrame(columns).rename_axis("Target"), formats=".2f")
 
 # %% tags=["hide-input"]
 rows = figure_rows("figure4").query("relaxed_feasible == 1")
-binds = np.where(rows.relaxed_sum_se < rows.sum_se_target + 0.01, "Target binds", "Target is slack")
+binds = np.where(
+    rows.relaxed_sum_se < rows.sum_se_target + 0.01, "Target binds", "Target is slack"
+)
 outcomes = {
     "Rounding misses the sum target": rows.threshold_sum_se < rows.sum_se_target - 1e-5,
     "Rounding breaks a user's floor": rows.threshold_users_short > 0,
@@ -288,7 +329,12 @@ outcomes = {
     "Scores zero after repair": rows.repair_ee_scored == 0,
 }
 shares = pd.DataFrame(outcomes).groupby(binds)
-show_table(shares.mean().T.rename(columns=lambda name: f"{name} ({shares.size()[name]} answers)"), formats=".1%")
+show_table(
+    shares.mean().T.rename(
+        columns=lambda name: f"{name} ({shares.size()[name]} answers)"
+    ),
+    formats=".1%",
+)
 
 # %% [markdown]
 # A broken floor counts against a drop only if more than 10% of the users miss theirs. Our default, *repair*, redoes the
@@ -303,7 +349,13 @@ show_table(shares.mean().T.rename(columns=lambda name: f"{name} ({shares.size()[
 possible = table_ii.aps * table_ii.users
 fractional, in_use = possible * (1 - 0.9964), possible * (1 - 0.9881)
 counts = np.mean(
-    [each for each in Rows.of(figure_rows("figure5")).where(sum_se_target=80).lists("link_histogram") if len(each)],
+    [
+        each
+        for each in Rows.of(figure_rows("figure5"))
+        .where(sum_se_target=80)
+        .lists("link_histogram")
+        if len(each)
+    ],
     axis=0,
 )
 say(
@@ -321,10 +373,16 @@ say(
 # Our answers at target 80 show what happens instead.
 
 # %% tags=["hide-input"]
-rows = figure_rows("figure10").query("sum_se_target == 80 and ee_scored > 0 and aps >= 100")
+rows = figure_rows("figure10").query(
+    "sum_se_target == 80 and ee_scored > 0 and aps >= 100"
+)
 watts = rows.filter(regex="^(fixed|aps|links|transmit|decoding)_w$").sum(axis=1)
 means = rows.assign(watts=watts).groupby("aps")[["watts", "sum_se", "ee_scored"]].mean()
-headings = {"watts": "Power [W]", "sum_se": "Sum SE [bit/s/Hz]", "ee_scored": "EE [Mbit/J]"}
+headings = {
+    "watts": "Power [W]",
+    "sum_se": "Sum SE [bit/s/Hz]",
+    "ee_scored": "EE [Mbit/J]",
+}
 show_table(means.rename(columns=headings).rename_axis("APs"), formats=".2f")
 growth = means.iloc[-1] / means.iloc[0] - 1
 say(
@@ -365,7 +423,9 @@ for rule in ("nobody", "everybody", "reach"):
     setting = parameters.replace(grouping=rule)
     array_gain = prepare_channel(dmimo.draw_network(setting), setting).array_gain
     as_in_print = array_gain.min(axis=1, keepdims=True)
-    print(f"{rule}: the two differ for {np.mean(array_gain != as_in_print):.0%} of the links")
+    print(
+        f"{rule}: the two differ for {np.mean(array_gain != as_in_print):.0%} of the links"
+    )
 
 # %% [markdown]
 # ```{solution-end}
