@@ -65,7 +65,8 @@ def _run(path: Path, injected: Mapping[str, Any], manager: type) -> NotebookNode
         start_timeout=300,
         kernel_manager_class=manager,
         resources={"metadata": {"path": str(path.parent)}},  # papermill's own cwd= is not safe in threads
-        extra_arguments=["--HistoryManager.hist_file=:memory:", "--log-level=ERROR"],
+        # A kernel is interrupted as it is shut down, and would log that as an error.
+        extra_arguments=["--HistoryManager.hist_file=:memory:", "--log-level=CRITICAL"],
     )
     notebook.metadata.pop("papermill")  # a copy of the whole notebook
     notebook.metadata["dmimo"] = {"seconds": time.perf_counter() - started}
