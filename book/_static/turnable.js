@@ -7,6 +7,10 @@
   const solid = figure.data.some((trace) => /surface|3d/.test(trace.type));
   if (solid && !document.createElement("canvas").getContext("webgl")) return;
 
+  // On a phone, step back so that the axes' labels stay inside the picture.
+  const eye = figure.layout.scene?.camera?.eye;
+  if (eye && box.clientWidth < 450) for (const axis of ["x", "y", "z"]) eye[axis] *= 1.3;
+
   const add = (parent, tag, properties) => parent.appendChild(Object.assign(document.createElement(tag), properties));
 
   // All figures of a page share one copy of Plotly's script.
