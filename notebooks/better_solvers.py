@@ -41,7 +41,13 @@ import pandas as pd
 import dmimo
 from dmimo.experiments.benchmark import TIMINGS
 from dmimo.experiments.beyond import STUDIES
-from dmimo.experiments.goals import METHOD_LABELS, by_method, check_goals, method_goals, scaling_goals
+from dmimo.experiments.goals import (
+    METHOD_LABELS,
+    by_method,
+    check_goals,
+    method_goals,
+    scaling_goals,
+)
 from dmimo.experiments.milp_check import CHECK, SEED
 from dmimo.experiments.results import study_rows
 from dmimo.experiments.statistics import summarize
@@ -51,7 +57,13 @@ from dmimo.model.lsfd import serving_sinr
 from dmimo.model.power import power_prices
 from dmimo.model.sinr import spectral_efficiency
 from dmimo.plots.schemes import plot_schemes
-from dmimo.plots.search import plot_groups, plot_methods, plot_offers, plot_responses, plot_simulated
+from dmimo.plots.search import (
+    plot_groups,
+    plot_methods,
+    plot_offers,
+    plot_responses,
+    plot_simulated,
+)
 from dmimo.publish.captions import caption, finding
 from dmimo.publish.page import chapter_axes, chapter_parameters, say, show_table
 
@@ -73,10 +85,17 @@ plus = dmimo.solve(network, parameters, scheme="joint-plus")
 # %% tags=["hide-input"]
 answers = dict(zip(METHOD_LABELS.values(), (paper, search, plus), strict=True))
 figures = {
-    name: (each.ee_mbit_per_joule, each.sum_se, each.association.sum(), "met" if each.meets_targets else "missed")
+    name: (
+        each.ee_mbit_per_joule,
+        each.sum_se,
+        each.association.sum(),
+        "met" if each.meets_targets else "missed",
+    )
     for name, each in answers.items()
 }
-shown = pd.DataFrame.from_dict(figures, orient="index", columns=["EE [Mbit/J]", "Sum SE", "Links", "Targets"])
+shown = pd.DataFrame.from_dict(
+    figures, orient="index", columns=["EE [Mbit/J]", "Sum SE", "Links", "Targets"]
+)
 show_table(shown.rename_axis("Method"), formats={"EE [Mbit/J]": ".3f", "Sum SE": ".2f"})
 
 # %% [markdown]
@@ -149,8 +168,9 @@ say(f"""
 # The noise $n_t$, the interference gains $G_{tk}$ and the user's own beamforming uncertainty $\kappa_t$ are the terms of
 # {doc}`the SINR <sinr>`, each divided by the desired signal at full power. Measure rates in nats, $R_t = \ln(1 + \Gamma_t)$.
 #
-# A ratio such as the EE rises exactly when the numerator, less the present ratio times the denominator, rises. So a unit of $\eta_k$ has a price
-# $\theta$ in nats for its watts. It also lowers the others' rates. Its whole **price** is
+# A ratio such as the EE rises exactly when the numerator, less the present ratio times the denominator, rises. So each watt costs the
+# present ratio of nats to watts. Call $\theta$ that cost for the watts of one user at full power. A unit of $\eta_k$ costs $\theta$, and it also
+# lowers the others' rates, since it raises each $\alpha_t$ by $G_{tk}$. Its whole **price** is
 #
 # $$\pi_k = \theta + \sum_{t \ne k} G_{tk} \left(-\frac{\partial R_t}{\partial \alpha_t}\right).$$
 #
@@ -167,7 +187,11 @@ plt.show()
 #
 # $$\frac{\alpha}{(\alpha + \kappa\eta)\,(\alpha + (1 + \kappa)\eta)} = \pi .$$
 #
-# This is a quadratic equation in $\eta$. With $c = 1/(\pi\alpha)$, its larger root is
+# With $c = 1/(\pi\alpha)$ and $x = \eta/\alpha$, this is the quadratic equation
+#
+# $$\kappa(1 + \kappa)\,x^2 + (1 + 2\kappa)\,x = c - 1 .$$
+#
+# Take its larger root, and move the square root to the denominator, so that $\kappa = 0$ is allowed:
 #
 # $$\eta = \frac{2\alpha\,(c - 1)}{1 + 2\kappa + \sqrt{1 + 4\kappa(1 + \kappa)\,c}} .$$
 #
@@ -180,17 +204,17 @@ plt.show()
 # ## A binding target is a knapsack
 #
 # At fixed prices, the gains of different users add up. Users meet only at the APs and in the sum target. If that target binds, the sum SE is
-# as good as fixed, and the best EE is the cheapest set of links that reaches it. That is a knapsack problem. Buying the best offers first gets
+# as good as fixed, and the best EE is the cheapest set of links that reaches it. That is a *knapsack problem*: items with a cost and a value, each taken whole or not at all. Buying the best offers first gets
 # close, but the last link usually overshoots, and it is paid for in full.
 #
 # So the search tries two kinds of plan.
 #
-# - **A batch** takes every change that pays by itself, one for each user. If power control rejects it, the better half is tried. Batches do
-#   most of the work, and a large network needs few more of them than a small one.
+# - **A batch** takes every change that pays by itself, one for each user. If power control rejects it, the better half is tried. One
+#   judgement then settles many users' changes, so a large network needs few more judgements than a small one.
 # - **A short plan** starts with a change that may lose, and adds the best next ones. It can drop a link and win the SE back by two swaps, empty an AP so
 #   that it sleeps, or make room at a full AP.
 #
-# It stops when the dozen most promising short plans all fail. That is a local optimum, with no proof of more: {doc}`optimality_gap` has the proofs.
+# It stops when the dozen most promising short plans all fail. That is a local optimum, with no proof of more: the chapter on {doc}`the optimality gap <optimality_gap>` has proofs, for small networks.
 # The baselines need only a shorter list of changes. Small-Cell has swaps alone, and Fixed Association switches whole APs.
 #
 # ## Choosing pilots and groups too
@@ -199,7 +223,8 @@ plt.show()
 # zero-force whatever helps that user most.
 #
 # Zero-forcing a pilot $p$ removes the part of its users' power that AP $m$ has estimated, $K_{mp} = \sum_{k \text{ on } p} \eta_k\gamma_{mk}$.
-# Here $\gamma_{mk}$ is the {doc}`estimated part <pilots>` of the gain $\beta_{mk}$. It costs one of the $A$ antennas. If the AP zero-forces a set $Z$ of pilots that holds the pilot $p$ of its user $t$, then
+# Here $\gamma_{mk}$ is the {doc}`estimated part <pilots>` of the gain $\beta_{mk}$, and both are scaled so that the noise and a user's full power are 1.
+# Each zero-forced pilot costs one of the $A$ antennas. If the AP zero-forces a set $Z$ of pilots that holds the pilot $p$ of its user $t$, then
 #
 # $$\Gamma_t = \frac{g\,\eta_t\gamma_{mt}}{H_m - \sum_{i \in Z} K_{mi} + g\,Q},$$
 #
@@ -217,13 +242,25 @@ heard = 1 + channel.snr @ single.eta
 def sinr_by_group_size(user):
     ap, pilot = single.association[:, user].argmax(), channel.pilots[user]
     own = single.eta[user] * channel.estimate_snr[ap, user]
-    ranked = [0, known[ap, pilot], *np.sort(np.delete(known[ap], pilot))[::-1]][: parameters.antennas]
+    ranked = [0, known[ap, pilot], *np.sort(np.delete(known[ap], pilot))[::-1]][
+        : parameters.antennas
+    ]
     gain = parameters.antennas - np.arange(len(ranked))
-    return gain * own / (np.maximum(heard[ap] - np.cumsum(ranked), 1) + gain * (known[ap, pilot] - own))
+    return (
+        gain
+        * own
+        / (
+            np.maximum(heard[ap] - np.cumsum(ranked), 1)
+            + gain * (known[ap, pilot] - own)
+        )
+    )
 
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "SE against the number of pilots that the serving AP zero-forces, for the first few users. A ring marks each user's best number."}}
-curves = [spectral_efficiency(sinr_by_group_size(user), parameters) for user in range(network.users)]
+curves = [
+    spectral_efficiency(sinr_by_group_size(user), parameters)
+    for user in range(network.users)
+]
 plot_groups(dict(zip(network.user_names[:4], curves, strict=False)))
 plt.show()
 regrouped = sum(curve.max() for curve in curves)
@@ -249,7 +286,10 @@ baseline = dmimo.simulate(network, parameters, solution=search, blocks=1000)
 # %% tags=["hide-input"] mystnb={"image": {"alt": "Each user's simulated SE against its closed-form SE under joint-plus, with the diagonal on which the two agree."}}
 plot_simulated(plus.se, measured.se)
 plt.show()
-per_watt = [run.se.sum() / sum(each.power_w.values()) for run, each in ((baseline, search), (measured, plus))]
+per_watt = [
+    run.se.sum() / sum(each.power_w.values())
+    for run, each in ((baseline, search), (measured, plus))
+]
 say(f"""
     The closed form gives `joint-plus` a sum SE of {plus.sum_se:.2f} bit/s/Hz, and the simulator measures {measured.se.sum():.2f}.
 """)
@@ -262,7 +302,7 @@ if search.meets_targets and per_watt[0] > 0:
 # %% [markdown]
 # ## Figure 6 again
 #
-# Now the same comparison over many random networks (drops). As in the paper, a drop scores zero if it misses the sum target, or if too many users miss their floor.
+# One network can overstate a gain, so here is the same comparison over many random networks (drops). As in the paper, a drop scores zero if it misses the sum target, or if too many users miss their floor.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "Mean EE against the sum SE target for Algorithm 1, search and joint-plus, above the share of drops on which each scores."}}
 three = dataclasses.replace(STUDIES["beyond-figure6"], solvers=(None, "search"))
@@ -270,17 +310,25 @@ rows = study_rows(three, parameters, vary=axes)
 summary = summarize(by_method(rows), ["sum_se_target", "method"])
 plot_methods(summary)
 plt.show()
-caption("Figure 6 again", "The joint scheme under Algorithm 1 and under the search, and `joint-plus`.", rows, summary)
+caption(
+    "Figure 6 again",
+    "The joint scheme under Algorithm 1 and under the search, and `joint-plus`.",
+    rows,
+    summary,
+)
 
 # %% tags=["hide-input"]
 table_ii = by_method(study_rows(three, dmimo.Parameters()))
 ee = table_ii.pivot_table("ee_scored", "sum_se_target", "method")
 links = table_ii.pivot_table("links", "sum_se_target", "method").loc[100]
-better_solver, better_problem = ee["search"] / ee["algorithm1"] - 1, ee["joint-plus"] / ee["search"] - 1
+better_solver, better_problem = (
+    ee["search"] / ee["algorithm1"] - 1,
+    ee["joint-plus"] / ee["search"] - 1,
+)
 finding(
     f"""
-    On {table_ii["drop"].nunique()} drops of Table II, the search adds {better_solver[80]:.1%} to Algorithm 1 at target 80, and {better_solver[100]:.1%} at 100. So Algorithm 1 with our
-    repair solves its problem well. Choosing pilots and groups adds {better_problem[80]:.0%} and {better_problem[100]:.0%} on top. It gains more at 100
+    On {table_ii["drop"].nunique()} drops of Table II, the search adds {better_solver[80]:.1%} to Algorithm 1 at target 80, and {better_solver[100]:.1%} at 100. So in this setting the search finds little that
+    Algorithm 1 with our repair has missed. Choosing pilots and groups adds {better_problem[80]:.0%} and {better_problem[100]:.0%} on top. It gains more at 100
     because the SE that it adds takes the place of links. At target 100 the search needs {links["search"]:.1f} links on average, and `joint-plus`
     needs {links["joint-plus"]:.1f}.
     """,
@@ -290,35 +338,45 @@ finding(
 )
 
 # %% [markdown]
-# The search solves the baselines too. Compare this with {doc}`the paper's Figure 6 <schemes>`, to see whether the ranking depends on the solver.
+# The search solves the baselines too. Compare this with {doc}`our Figure 6 under Algorithm 1 <schemes>`, to see whether the ranking depends on the solver.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "Mean EE against the sum SE target for the paper's six schemes, all solved by the search, above the share of drops on which each scores."}}
 rows = study_rows(STUDIES["beyond-baselines"], parameters, vary=axes)
 plot_schemes(rows)
 plt.show()
-caption("Figure 6 by search", "All six schemes under the search.", rows, summarize(rows, ["sum_se_target", "scheme"]))
+caption(
+    "Figure 6 by search",
+    "All six schemes under the search.",
+    rows,
+    summarize(rows, ["sum_se_target", "scheme"]),
+)
 
 # %% [markdown]
 # ## Did the methods meet our goals?
 #
 # We set goals before we wrote the methods, and tuned on seeds 0 and 1 only. This section uses another seed and Table II, whatever this page's parameters are.
-# The three columns are the sum targets in bit/s/Hz. A figure that misses its goal is marked.
+# The three columns are the sum targets in bit/s/Hz. A figure that misses its goal is marked. Each mean includes the zeros, so a method
+# also gains by meeting the targets on more drops.
 
 # %% tags=["hide-input"]
 held_out = study_rows(STUDIES["beyond-solvers"], dmimo.Parameters())
 show_table(method_goals(held_out), markup=True)
-say(f"Mean scores on {held_out['drop'].nunique()} drops of seed {SEED}. Algorithm 1 includes our repair.")
+say(
+    f"Mean scores on {held_out['drop'].nunique()} drops of seed {SEED}. Algorithm 1 includes our repair."
+)
 say("A drop is *lost* if Algorithm 1 meets every target on it and the search does not.")
 
 # %% [markdown]
 # A local search can be stuck without knowing it, so we also ask for a second opinion. At fixed powers, choosing one set of APs for each user from a list of candidates is a
-# mixed-integer linear programme (MILP). HiGHS solves that, knapsack and all, and it alternates with power control by a general optimiser. This check
+# mixed-integer linear programme (MILP). The solver HiGHS solves that, knapsack and all, in turns with power control by a general optimiser. This check
 # uses none of the search's moves. It is no bound either, so the search may come out ahead.
 
 # %% tags=["hide-input"]
 check, timings = stored_table(CHECK), stored_table(TIMINGS)
 if check is None:
-    say("The check is not stored for this model. `dmimo reproduce milp` runs it in a few minutes.")
+    say(
+        "The check is not stored for this model. `dmimo reproduce milp` runs it in a few minutes."
+    )
 else:
     show_table(check_goals(check), markup=True)
     say(f"""
@@ -326,7 +384,10 @@ else:
         {check.attrs["machine"]}.
     """)
 if timings is not None:
-    say(scaling_goals(timings) + " {doc}`speed` has the whole curve.")
+    say(
+        scaling_goals(timings)
+        + " The chapter on {doc}`speed <speed>` has the whole curve."
+    )
 
 # %% [markdown]
 # **Take-away.** Solving the paper's problem better is one thing, and posing a larger problem is another. The search does the first, and never has to
@@ -372,7 +433,9 @@ print(f"formula:      {(inverse @ b)[0] ** 2 / inverse[0, 0]:.6f}")
 
 # %%
 for count in (8, 1):
-    few = dmimo.Parameters(aps=20, users=8, pilot_length=8, side_m=450, antennas=count, sum_se_target=0)
+    few = dmimo.Parameters(
+        aps=20, users=8, pilot_length=8, side_m=450, antennas=count, sum_se_target=0
+    )
     site = dmimo.draw_network(few)
     before = dmimo.solve(site, few, solver="search").ee_mbit_per_joule
     after = dmimo.solve(site, few, scheme="joint-plus").ee_mbit_per_joule

@@ -58,7 +58,7 @@ glue("explorer-transmit", prices.transmit_w)
 #
 # The watts
 # : The five terms of the {doc}`power model <power>`. A link costs {glue:text}`explorer-link:.3g` W, an active AP
-#   {glue:text}`explorer-ap:.3g` W, and a user at full power {glue:text}`explorer-transmit:.3g` W. Each scheme's bars
+#   {glue:text}`explorer-ap:.4g` W, and a user at full power {glue:text}`explorer-transmit:.3g` W. Each scheme's bars
 #   have a scale of their own.
 #
 # The schemes
@@ -67,7 +67,8 @@ glue("explorer-transmit", prices.transmit_w)
 #
 # Every answer is computed when the book is built, each from a fresh start. The solver finds good answers and not always
 # the best, so a curve may wobble, and a link may vanish as the target rises. One network is an example and not
-# evidence: for averages over many, see {doc}`schemes` and {doc}`tradeoff`. To explore another, run
+# evidence: for averages over many, see the chapters on {doc}`the schemes <schemes>` and {doc}`the trade-off <tradeoff>`.
+# To explore another, run
 # `dmimo build --only explorer --set drop=1`.
 #
 # ## Exercises

@@ -9,7 +9,7 @@
 # %% [markdown]
 # # How far from the best is Algorithm 1?
 # Algorithm 1 climbs to a point that it cannot improve, and then rounds. The paper does not say how much energy
-# efficiency (EE) is lost on the way. On a small network we can find the best answer to (15), prove that nothing
+# efficiency (EE) is lost on the way. On a small network we can find the best answer to {doc}`problem (15) <problem>`, prove that nothing
 # is noticeably better, and measure.
 #
 # ```{admonition} Beyond the paper
@@ -124,7 +124,7 @@ glue("gap-pair-bound", with_decoding(state.bound, pair))
 # \end{aligned}
 # $$
 #
-# No coefficient is negative, and $c_0 > 0$ is the noise. With the share $w$ of symbols that carry data, (3) becomes
+# No coefficient is negative, and $c_0 > 0$ is the noise. With the share $w$ of symbols that carry uplink data, (3) becomes
 #
 # $$
 # \mathrm{SE}_t = \frac{w}{\ln 2} \left( \ln Q_t - \ln I_t \right).
@@ -160,22 +160,24 @@ glue("gap-pair-bound", with_decoding(state.bound, pair))
 #
 # **The total.** Here Jensen's inequality points the wrong way, but not by much. Hoeffding's lemma says that a random
 # variable $Y$ confined to an interval of length $h$ has $\ln \mathbb{E}\, e^Y \le \mathbb{E}\, Y + h^2/8$. With
-# $Y = \ln Q_t(\mathbf{X})$,
+# $Y = \ln Q_t(\mathbf{X})$, the mean of $e^Y$ is $Q_t(\boldsymbol\eta)$, so
 #
 # $$
 # \ln Q_t(\boldsymbol\eta) \le \mathbb{E}\left[\ln Q_t(\mathbf{X})\right] + h^2/8.
 # $$
 #
-# **The length $h$.** We need one $h$ for all weights, sets and users. Measure all gains relative to the noise, so
-# that $c_0 = \|\mathbf{a}\|^2$. User $k$ enters $Q_t$ through a sum over APs of $a_m^2$ times at most its gain
-# $\beta_{mk}$. If it is on user $t$'s pilot, it also enters through $(\mathbf{a}^T \mathbf{b}_k)^2$, with the vector
-# $\mathbf{b}_k$ of (13). By the Cauchy–Schwarz inequality that is at most $c_0 \|\mathbf{b}_k\|^2$. So
+# **The length $h$.** We need one $h$ for all weights, sets and users. Scale the gains so that the noise and a user's
+# full power are both 1. Then $c_0 = \|\mathbf{a}\|^2$. User $k$ enters $Q_t$ through a sum over APs of $a_m^2$ times at most its gain
+# $\beta_{mk}$. If it is on user $t$'s pilot, it also enters through $(\mathbf{a}^T \mathbf{b}_{kt})^2$, with the vector
+# $\mathbf{b}_{kt}$ of {doc}`(13) <lsfd>`. An AP treats all users of one pilot alike, so $\mathbf{b}_{kt} = \mathbf{b}_{kk}$,
+# whoever $t$ is. By the Cauchy–Schwarz inequality the square is at most $c_0 \|\mathbf{b}_{kk}\|^2$, and taking the norm over
+# all $M$ APs covers every set. So
 #
 # $$
-# c_k \le c_0 G_k, \quad G_k = \max_m \beta_{mk} + \|\mathbf{b}_k\|^2.
+# c_k \le c_0 G_k, \quad G_k = \max_m \beta_{mk} + \|\mathbf{b}_{kk}\|^2.
 # $$
 #
-# Put $\phi_k = \min\{1, 1/(T G_k)\}$. Then $r = c_0 - \sum_k c_k \phi_k$ is not negative, and
+# Put $\phi_k = \min\{1, 1/(T G_k)\}$. Each $c_k \phi_k$ is then at most $c_0 / T$. So $r = c_0 - \sum_k c_k \phi_k$ is not negative, and
 # $Q_t = r + \sum_k c_k (\eta_k + \phi_k)$. From the lowest corner to the highest, no term of this sum grows by a
 # larger factor than $e^h$, where
 #
@@ -195,7 +197,8 @@ glue("gap-pair-bound", with_decoding(state.bound, pair))
 # \end{aligned}
 # $$
 #
-# This is the *corner bound*. Halving the width quarters its margin.
+# This is the *corner bound*. Halving the width quarters its margin. Its cost is that a box has $2^T$ corners,
+# where the monotone bound needs one point for each user.
 
 # %% tags=["hide-input"]
 show_source(SetTables.monotone_bound, docstring=False)
@@ -233,6 +236,8 @@ ax.set(xlabel="Width $h$ of the box", ylabel="Bound less truth [bit/s/Hz]")
 ax.legend()
 plt.show()
 # %% [markdown]
+# The corner bound is far tighter on small boxes, and the monotone bound on the widest. So the solver uses both.
+#
 # ## From SE to EE
 # At fixed powers a user's SE depends on its own set of APs alone. Each bound is therefore a table, with one entry for
 # each user and each of the $2^M - 1$ sets. Four steps turn the tables into a bound on (15).
@@ -240,17 +245,19 @@ plt.show()
 # 1. Strike out every set whose monotone bound misses the user's own target (15h).
 # 2. Charge transmit power at the lowest corner $\mathbf{l}$, where it is cheapest.
 # 3. Choose one set for each user, so that the table's sum SE meets the sum target (15g), no AP is overloaded (15j),
-#    and the ratio of that sum to the watts is largest. A depth-first search over the users does this exactly. Do it
+#    and the ratio of that sum to the watts is largest. The sets fix the links, and with them the active APs.
+#    A depth-first search over the users does this exactly. Do it
 #    for the monotone table and for every corner's table. The box's bound is the lower of the monotone result and
 #    the best corner's result.
-# 4. Add decoding power. If the ratio without it is $E$, the EE is $E / (1 + P^{deco}_{cpu} E)$, which rises with $E$.
+# 4. Add decoding power. If the ratio without it is $E$, the EE is $E / (1 + P_{cpu}^{\mathrm{deco}} E)$, which rises with $E$.
+#    Here $P_{cpu}^{\mathrm{deco}}$ is the {doc}`energy of decoding <power>` one bit.
 #
 # If step 3 finds no choice at all, the box holds no feasible answer. If that happens to every box, we have a proof
 # that the targets are out of reach. The targets are eased by the $10^{-6}$ that the evaluator forgives. The proof is
 # carried out in floating-point arithmetic, and the last bound is raised by one part in $10^9$ for round-off.
 #
 # ## A certificate
-# The solver `exact` does all this. Here it meets six APs and four users, at the paper's density of APs and with no
+# The solver `exact` does all this. Here it is given six APs and four users, at the paper's density of APs and with no
 # sum target. The other parameters are this page's.
 
 # %%
@@ -274,7 +281,8 @@ if best.ee_upper_bound is not None:
 # `exact` is asked to come within {glue:text}`gap-asked:.1%` of its bound. It finds its own incumbents, so it is an
 # independent check. The *gap* of a feasible answer is the share of `exact`'s EE that it gives away. `algorithm1` and
 # `reference` are the two versions of {doc}`Algorithm 1 <algorithm>`, both with our repair after rounding. `search` is
-# our {doc}`local search <better_solvers>`.
+# our {doc}`local search <better_solvers>`. An answer that misses a target is within no gap, so a staircase below may
+# end short of 100%.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "For each solver, a staircase shows the share of small networks on which its energy efficiency is within a given gap of the best."}}
 rows = stored_table(optimality.GAPS)
@@ -323,9 +331,10 @@ offer_csv(gaps, "optimality_gap.csv")
 
 # %% tags=["hide-input"]
 paper, ours = summary.loc["algorithm1"], summary.loc["search"]
+median_gap = tested.groupby("solver")["gap"].median()["algorithm1"]
 say(f"""
     **Take-away.** On these networks Algorithm 1 meets the targets on {paper.feasible:.0f} of the {paper.networks:.0f}
-    where that is possible. There it gives away {paper.mean_gap:.2%} of the EE on average and {paper.worst_gap:.1%} at
+    where that is possible. There it gives away {paper.mean_gap:.2%} of the EE on average, {median_gap:.2%} in the median and {paper.worst_gap:.1%} at
     worst. `search` meets them on {ours.feasible:.0f} and gives away {ours.mean_gap:.2%} on average. If a missed target
     counts as the loss of all EE, the mean losses are {paper.mean_loss:.2%} and {ours.mean_loss:.2%}.
 """)
@@ -362,7 +371,7 @@ print(
 #
 # ```{exercise}
 # :label: gap-tighter
-# Ask for a gap ten times smaller, and then a hundred times. Predict how the number of boxes grows. What would you
+# Ask `exact` for a gap of 10%, then 1%, then 0.1%. Predict how the number of boxes grows. What would you
 # expect from the monotone bound alone, with four users?
 # ```
 # ```{solution-start} gap-tighter

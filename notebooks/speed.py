@@ -74,6 +74,7 @@ both = benchmark.side_by_side(rows).set_index("solver")
 say(f"""
     Table II's network on {solves["drop"].nunique()} drops, each at targets of {benchmark.TARGETS[0]} and
     {benchmark.TARGETS[1]} bit/s/Hz for the sum spectral efficiency (SE). A line joins the answers to one problem.
+    Where neither target binds, a drop's two lines coincide.
     The machine: {escape(rows.attrs["machine"])}. The table gives means, and the peak memory of the whole process.
 """)
 names = {
@@ -100,7 +101,7 @@ if len(compiled := rows[rows["part"] == "compilation"]):
 
 # %% [markdown]
 # ## Where the exponent 3.5 comes from
-# The association step (30) has about $n = MT$ variables, one for each possible link, and a few times as many
+# The {doc}`association step (30) <algorithm>` has about $n = MT$ variables, one for each possible link, and a few times as many
 # constraints. An interior-point method needs at most of the order of $\sqrt n$ Newton steps. Each solves a system of
 # about $n$ linear equations, which takes $n^3$ operations if the matrix is dense. Together,
 #
@@ -114,7 +115,7 @@ if len(compiled := rows[rows["part"] == "compilation"]):
 #
 # ## Measured growth
 # We grow the area with the network, so that the densities of APs and users stay those of the paper. The sum target is
-# a slack {glue:text}`speed-target` bit/s/Hz for each user. A solver drops out after the first size that takes it over
+# {glue:text}`speed-target` bit/s/Hz times the number of users, which is *slack*: an efficient answer exceeds it anyway. A solver drops out after the first size that takes it over
 # {glue:text}`speed-drop-out` s, and a solve is stopped at {glue:text}`speed-limit` s.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "CPU time against the number of possible links on logarithmic axes, one curve for each solver, beside a line with the paper's slope of 3.5."}}
@@ -133,7 +134,10 @@ arrow = (
 say(
     f"Each point is a mean over at most {sizes['solves'].max()} drops, and slow sizes have fewer.{arrow}"
 )
-say("The largest network that each solver finished:")
+say("""
+    The table shows the largest network that each solver finished. Its rows can differ in size and in drops, so do
+    not rank the solvers by these EEs.
+""")
 largest = (
     sizes[~sizes["stopped"]].groupby("solver", sort=False).last().astype({"aps": int})
 )
@@ -205,7 +209,8 @@ print(
 # ```{solution-start} speed-double
 # :class: dropdown
 # ```
-# Both $M$ and $T$ double, so $MT$ grows fourfold and the time by $4^p$.
+# Both $M$ and $T$ double, so $MT$ grows fourfold and the time by $4^p$. A factor below 4 cannot last, since the gains
+# must be read: it comes from the overhead of the previous exercise.
 
 # %%
 for name, exponent in {

@@ -64,12 +64,12 @@ glue("traffic-mean", np.mean(traffic.PROFILE))
 
 # %% [markdown]
 # At the peak all {glue:text}`traffic-users` users are active, and their sum spectral efficiency (SE) must reach
-# {glue:text}`traffic-target:g` bit/s/Hz. In any other hour a random share of them is active, on average over the day
-# {glue:text}`traffic-mean:.0%`. The sum target shrinks in proportion, and each active user keeps its own target.
+# {glue:text}`traffic-target:g` bit/s/Hz. In each hour the profile sets the share of them that is active,
+# {glue:text}`traffic-mean:.0%` on average, and we draw who they are at random. The sum target shrinks in proportion, and each active user keeps its own target.
 # Users keep their places and their pilots.
 #
 # ## Four ways to run the network
-# We first solve (15) for the peak. That answer is the *plan*: a set of active APs, and a set of links for each user.
+# We first solve {doc}`problem (15) <problem>` for the peak. That answer is the *plan*: a set of active APs, and a set of links for each user.
 # Then we run the day under four policies.
 #
 # | Policy | APs that are on | Links |
@@ -84,6 +84,7 @@ glue("traffic-mean", np.mean(traffic.PROFILE))
 # 1. The planned network wastes nothing needlessly. APs outside the plan stay off, and an absent user's links cost nothing.
 # 2. Every policy sets its transmit powers anew each hour, for the highest energy efficiency (EE) that meets the targets.
 # 3. An hour counts toward a saving only if all four policies meet all its targets. We count the missed hours apart.
+#    Even a quiet hour can be missed, if the users who happen to be active are the weak ones.
 # 4. A random network (a *drop*) is left out if its plan misses the peak's targets. Such a plan piles on links in vain,
 #    and would be too easy to beat.
 
@@ -190,7 +191,7 @@ else:
         **Take-away.** Of the planned network's {planned_kwh:.1f} kWh a day, on average, sleeping APs save {kwh["sleep"]:.2f} kWh
         ({kwh["sleep"] / planned_kwh:.1%}) and re-association {kwh["re-associate"]:.2f} kWh
         ({kwh["re-associate"] / planned_kwh:.1%}). Together they save {kwh["both"]:.2f} kWh
-        ({kwh["both"] / planned_kwh:.1%}). No policy can touch the one link that each active user needs, and those
+        ({kwh["both"] / planned_kwh:.1%}), or {by_drop["both"].median():.2f} kWh on the median drop. No policy can touch the one link that each active user needs, and those
         links take {one_link_share:.0%} of the planned network's energy.
     """)
 
@@ -202,13 +203,13 @@ else:
 #
 # ```{exercise}
 # :label: traffic-sleep
-# An AP serves $n$ users in the plan, and each is active with probability $q$. Derive the energy that sleeping saves
+# An AP serves $n$ users in the plan, and in hour $h$ each is active with probability $q_h$. Derive the energy that sleeping saves
 # in a day. Evaluate it as if each AP of the plan served one user.
 # ```
 # ```{solution-start} traffic-sleep
 # :class: dropdown
 # ```
-# The AP sleeps when all $n$ are absent, which has probability $(1 - q)^n$ if users are independent. It saves
+# The AP sleeps when all $n$ are absent, which has probability $(1 - q_h)^n$ if users are independent. It saves
 # $P_{ap} \sum_h (1 - q_h)^n$ watt-hours. Taking $n = 1$ gives an upper estimate: a shared AP sleeps less often.
 
 # %%
