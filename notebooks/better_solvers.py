@@ -207,7 +207,10 @@ plt.show()
 # as good as fixed, and the best EE is the cheapest set of links that reaches it. That is a *knapsack problem*: items with a cost and a value, each taken whole or not at all. Buying the best offers first gets
 # close, but the last link usually overshoots, and it is paid for in full.
 #
-# So the search tries two kinds of plan.
+# Power is usually a far cheaper way to the target than a link. So when the target binds, the search first sets $\theta = 0$, and spends power
+# for the largest sum SE. It tries dearer power only if transmission turns out to be a large part of the watts.
+#
+# For the links, the search tries two kinds of plan.
 #
 # - **A batch** takes every change that pays by itself, one for each user. If power control rejects it, the better half is tried. One
 #   judgement then settles many users' changes, so a large network needs few more judgements than a small one.

@@ -212,18 +212,15 @@ show_source(SetTables.corner_bound, docstring=False)
 # %%
 def excess(half_side):
     box = Box(np.full(2, 0.1 / np.exp(half_side)), np.full(2, 0.1 * np.exp(half_side)))
-    inside = np.array(
-        list(itertools.product(np.linspace(box.low[0], box.high[0], 30), repeat=2))
-    )
+    side = np.linspace(box.low[0], box.high[0], 30)
+    inside = np.array(list(itertools.product(side, repeat=2)))
     truth = tables.at(inside)[..., -1].sum(axis=1).max()  # the last set holds every AP
     monotone = tables.monotone_bound(box)[:, -1].sum()
     corners = tables.corner_bound(box)[..., -1].sum(axis=1).max()
     return tables.width(box), monotone - truth, corners - truth
 
 
-width, *excesses = np.transpose(
-    [excess(half_side) for half_side in np.geomspace(0.01, 2, 9)]
-)
+width, *excesses = np.transpose([excess(half) for half in np.geomspace(0.01, 2, 9)])
 assert np.min(excesses) > 0, "a bound must lie above the truth"
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "On logarithmic axes, the excess of the monotone bound falls in proportion to the width of the box, and that of the corner bound with its square."}}
