@@ -71,13 +71,13 @@ glue("assumptions-weight", table_ii.link_penalty)
 #
 # Noise (`noise_dbm`)
 # : The paper refers to {cite:t}`ngo2017cell`, whose 290 K and 9 dB noise figure give
-#   {glue:text}`assumptions-noise-dbm:.1f` dBm. Much public code uses −94 dBm.
+#   {glue:text}`assumptions-noise-dbm:.1f` dBm. A noise figure of 7 dB would give −94 dBm.
 #
 # Shadowing (`shadowing`)
 # : We draw it for each link on its own. The same source also has a model in which neighbours share their shadows.
 #
 # Pilots (`pilot_assignment`)
-# : The paper names a rule that minimises the estimation error, but gives no formula. Ours is a
+# : The paper cites a rule that minimises the estimation error, and does not restate it. Ours is a
 #   {doc}`reconstruction <pilots>`. Random pilots show how much any such rule can matter.
 #
 # Groups (`grouping`, `strong_share`)
@@ -89,7 +89,8 @@ glue("assumptions-weight", table_ii.link_penalty)
 # : Algorithm 1 starts with each user on its strongest AP, at full power. The paper names no start.
 #
 # Rounding (`rounding`)
-# : The paper rounds at 0.5. We then {doc}`repair <rounding>` what the rounding broke, for every scheme alike.
+# : The paper rounds at 0.5 and describes no further step. The {doc}`repair <rounding>` that follows is our addition, for
+#   every scheme alike.
 #
 # Idle APs (`idle_aps`)
 # : No AP Activation keeps all APs on "under the same constraints", so by (15e) each must serve somebody.
@@ -105,7 +106,7 @@ glue("assumptions-weight", table_ii.link_penalty)
 # ## How far does each reading move the results?
 # We solve the same random networks, or *drops*, under the default and under each reading, and subtract drop by drop.
 # A drop is *feasible* if it scores above zero by the paper's rule. The sum SE target of 80 bit/s/Hz is mostly slack,
-# so it shows the effect on EE alone. At Table II's 100, drops can also cross the edge of feasibility.
+# so it mainly shows the effect on EE. At Table II's 100, drops can also cross the edge of feasibility.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "For each other reading, the change in energy efficiency and in the share of feasible drops at two targets, with intervals, and the number of verdicts that it flips."}}
 plot_effects(changes, flips)
@@ -309,11 +310,11 @@ say(
 )
 
 # %% [markdown]
-# **Take-away.** Near the edge of feasibility, a small change of assumptions turns scores into zeros, and moves a mean far
-# more than it moves any one network's EE. When you quote a number from this model, say which groups, noise and rounding it used.
+# **Take-away.** Where the target binds, a small change of assumptions can move the mean a long way: networks must buy
+# many more links, or they score zero. When you quote a number from this model, say which groups, noise and rounding it used.
 #
 # ## Exercises
-# ```{exercise}
+# ```{exercise} Derive
 # :label: assumptions-weight-derive
 # A network has the sum SE $S$ and draws the power $P$. One more link adds $\Delta S$ and costs $P_{\text{link}}$.
 # Show that it raises the EE only if $\Delta S > P_{\text{link}}\, S / P$. Which weight makes Sum SE Maximization choose
@@ -337,7 +338,7 @@ print(
 # ```{solution-end}
 # ```
 #
-# ```{exercise}
+# ```{exercise} Predict, then compute
 # :label: assumptions-groups
 # Order the four groupings by the number of pilots that an AP zero-forces. Predict their order by sum SE, then compute
 # both on one drop, with no sum target.
@@ -361,7 +362,7 @@ for rule in ("nobody", "within", "reach", "everybody"):
 # ```{solution-end}
 # ```
 #
-# ```{exercise}
+# ```{exercise} Explore
 # :label: assumptions-fit
 # You could search all combinations of readings for the one that comes closest to the paper's numbers. What would a close
 # match prove? How could you make it prove more?

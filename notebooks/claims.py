@@ -61,7 +61,7 @@ plt.show()
 # %% tags=["hide-input"]
 say(f"**{tally(list(entries.values()))}** {escape(' '.join(ledger_notes()))}")
 say(
-    "The claims are not equally weighty, so read the count as a map and not as a mark. `dmimo claims` prints the same ledger."
+    "The claims are not equally weighty, so read the count as a map and not as a grade. `dmimo claims` prints the same ledger."
 )
 offer_csv(
     pd.DataFrame(entry.to_dict() for entry in entries.values()).drop(columns="checks"),
@@ -116,7 +116,8 @@ def scoring(rows, column):
 feasible = figure_rows("figure4").query("repair_feasible == 1")
 excess = feasible.repair_ee_mbit_per_joule / feasible.relaxed_ee_mbit_per_joule - 1
 excess = excess[excess > rules.ROUND_OFF]
-text = f"""Algorithm 1 stops near a local optimum of the relaxation, and only the global one is a bound.
+text = f"""The paper is right that the *global* optimum of the relaxation is a bound. We test the answer that Algorithm 1
+returns, since the paper cites its Figure 4 to show that the bound is tight. That answer is only near a *local* optimum.
 Repair then goes on improving the binary answer, and scores it with better weights than (10).
 Where it wins, it wins by {excess.median():.1%} in the median, and by {excess.max():.1%} at most.
 The relaxed EE is thus a good estimate, but no guarantee. The {{doc}}`exact solver <optimality_gap>` gives true bounds."""
@@ -124,7 +125,7 @@ findings.explain(
     "A local optimum is no bound",
     ["upper-bound"],
     text,
-    cause="the paper ({doc}`errata 6 and 7 <errata>`).",
+    cause="Algorithm 1 does not compute the bound that the paper states ({doc}`errata 6 and 7 <errata>`).",
 )
 
 # %% tags=["hide-input"]
@@ -132,12 +133,13 @@ histories = Rows.of(figure_rows("figure2")).lists("history_objective")
 before_fall = [f[:-1][np.diff(f) < -rules.ROUND_OFF * abs(f[:-1])] for f in histories]
 text = f"""Each step ascends while the weights of (10) stay fixed. Every iteration renews them, and they are the best ones
 only for a user whom all APs serve. The next steps nearly always win the loss back. Of the {sum(map(len, before_fall))} iterations
-that lose ground, {sum(np.sum(f < 0) for f in before_fall)} start from a point that misses a target, where the penalty magnifies any loss."""
+that lose ground, {sum(np.sum(f < 0) for f in before_fall)} start from a point that misses a target, where the penalty magnifies any loss.
+The paper's theorem assumes that every iterate is feasible, so it does not cover such points."""
 findings.explain(
     "New weights can lose ground",
     ["monotone-ascent"],
     text,
-    cause="the paper ({doc}`erratum 7 <errata>`).",
+    cause="the paper's proof leaves out the renewal of the weights ({doc}`erratum 7 <errata>`).",
 )
 
 # %% tags=["hide-input"]
@@ -148,11 +150,12 @@ gaps_close = all(
     for check in entries["first-order"].checks
     if check.unit == "%"
 )
-text = f"""SCS {"finds the same optima" if gaps_close else "can stop short of the optimum"}. It needs many more
+text = f"""We set SCS, a first-order solver, against Clarabel, an interior-point one.
+SCS {"finds the same optima" if gaps_close else "can stop short of the optimum"}. It needs many more
 iterations. In processor time it takes {slower["(29)"]:.0f} times as long as Clarabel on (29), and
 {slower["(30)"]:.0f} times as long on (30). This is one general solver at one size. A method made for these steps, or a
 far larger network, could reverse the order."""
-cause = "open. The paper names no method, and tries none."
+cause = "open. The paper offers this as an outlook, and names no method."
 findings.explain(
     "Cheap iterations, but many",
     ["first-order"],
@@ -179,7 +182,7 @@ findings.explain(
     "Networks differ too much",
     ["interval"],
     text,
-    cause="the paper ({doc}`erratum 9 <errata>`).",
+    cause="the paper, if its ±0.02 is in Mbit/J ({doc}`erratum 9 <errata>`).",
     holds=spread[60] > 0.1,
 )
 
@@ -213,7 +216,7 @@ change = percent_below(
 text = f"""At target 100, rounding changes the mean EE itself by {-change:+.1f}%. In that sense the paper is right.
 But {missed.sum()} of {missed.size} drops met the targets before rounding and score zero after it. Their sum SE is then
 {mean(rows["threshold_sum_se"][missed]).mean:.1f} bit/s/Hz on average. Repair wins {np.sum(rows.ee[missed] > 0)} of them back.
-A small allowance on the target, or a Figure 4 drawn before the zeros, would give the paper's picture. It mentions neither."""
+A small allowance on the target, or a Figure 4 drawn before the zeros, would give the paper's picture. Its text mentions neither."""
 cause = "the paper's scoring rule, as printed ({doc}`erratum 10 <errata>`)."
 ids = ["rounding-loss"]
 stands = missed.any() and abs(change) < 5
@@ -317,7 +320,7 @@ gain, (low, middle, high) = (
 text = f"""At target 80 our EE is {low:.2f}, {middle:.2f} and {high:.2f} Mbit/J with 100, 120 and 160 APs.
 The last gain is {gain.text("Mbit/J")}. An added AP may sleep for free, and may be nearer to some user.
 So nothing in this model makes EE turn down, and our "peak" is the end of our axis."""
-cause = "the paper's reason for a peak does not apply ({doc}`erratum 12 <errata>`). Its flat curve stays unexplained."
+cause = "unexplained. The paper has the power grow with added APs, which its model does not force ({doc}`erratum 12 <errata>`)."
 findings.explain(
     "More APs keep helping",
     ["peak-at-120-aps"],
@@ -395,10 +398,10 @@ findings.show_the_rest()
 # %% [markdown]
 # **Take-away.** A verdict belongs to a claim, a rule and a set of assumptions together. Read the numbers beside it.
 # The {doc}`next chapter <assumptions>` shows which verdicts another reading of the paper would flip, and the
-# {doc}`errata` list what we think is misprinted.
+# {doc}`errata <errata>` list what we think is misprinted or needs care.
 #
 # ## Exercises
-# ```{exercise}
+# ```{exercise} Derive
 # :label: claims-zeros
 # A share $q$ of the drops scores $x$, and the rest score zero. Derive the standard deviation of the score.
 # With $x = 4.5$ Mbit/J and $q = 0.9$, how many drops give a 95% interval of ±0.02 Mbit/J?
@@ -416,7 +419,7 @@ print(f"{(1.96 * 4.5 / 0.02) ** 2 * 0.9 * 0.1:,.0f} drops")
 # ```{solution-end}
 # ```
 #
-# ```{exercise}
+# ```{exercise} Predict, then compute
 # :label: claims-one-drop
 # The paper finds that rounding at 0.5 loses next to nothing. On one drop, predict what rounding does to the EE itself,
 # and what it does to the score. Then compute both.
@@ -444,7 +447,7 @@ for stage, answer in {
 # ```{solution-end}
 # ```
 #
-# ```{exercise}
+# ```{exercise} Explore
 # :label: claims-fewer-drops
 # Our rules are one choice among many. Which of them is kinder to the paper when there are few drops, and which is harsher?
 # Design a rule that has neither bias.

@@ -50,7 +50,7 @@ axes = chapter_axes(globals())
 # ### One drop
 # A **drop** is one random network: $M$ access points (APs) and $T$ users, placed uniformly in a square whose edges wrap
 # around, with shadowing drawn for every pair. The paper uses a side of 1 km, $M = 100$, $T = 40$ and the values of its
-# Table II, all in {doc}`network`. For each drop, Algorithm 1 chooses the powers, the links and the APs that stay on.
+# Table II, all in the {doc}`chapter on the network <network>`. For each drop, Algorithm 1 chooses the powers, the links and the APs that stay on.
 
 # %% mystnb={"image": {"alt": "A map of one drop. It marks the users, the active and the sleeping access points, and the links that Algorithm 1 chose."}}
 network = dmimo.draw_network(parameters)
@@ -127,9 +127,9 @@ caption(
 # can compare two designs by their **paired difference**: subtract their scores drop by drop, and take the interval of that.
 # The luck of the drop largely cancels. Two bands may overlap while the paired difference is clear.
 #
-# ```{admonition} Erratum: 100 drops do not give ±0.02
+# ```{admonition} Erratum: 100 drops do not give ±0.02 Mbit/J
 # :class: warning
-# The paper states that its 95% intervals are narrower than ±0.02. With 100 drops that needs $s$ below about 0.1 Mbit/J.
+# The paper states that its 95% intervals are narrower than ±0.02, and gives no unit. If it is Mbit/J, 100 drops need $s$ below about 0.1.
 # The first exercise shows that one zero among scores near 5 is already too much. See {doc}`errata`.
 # ```
 
@@ -175,12 +175,13 @@ def compare_starts(runs, start, default):
 #
 # - **Strongest AP**, our default: each user on its strongest AP that has room.
 # - **Share rule**: each user on the fewest APs that hold most of its gain (`serving_share`, 95% in the paper).
-# - **All links**: every AP serves every user.
+# - **All links**: every AP serves every user, whatever the load limit (15j).
 # - **Random AP**: each user on one AP, drawn by lot.
 #
 # **How to read it.** Iteration 0 is the start. Each further one is a power step (29) and an association step (30). The
 # curves show the EE of the relaxed answer, before any rounding, and never set it to zero. The strip shows the share of
-# drops that meet the target and every floor at that iteration. A run that has stopped keeps its last value.
+# drops that meet the target and every floor at that iteration. A run that has stopped keeps its last value,
+# and the axis ends once nine runs in ten have stopped.
 
 # %% mystnb={"image": {"alt": "Mean relaxed energy efficiency against the iteration, one curve for each first association, above the share of drops that meet their targets."}} tags=["hide-input"]
 show_paths(
@@ -192,7 +193,8 @@ show_paths(
 # %% [markdown]
 # ### What we see, and why
 # The table gives the means at the end of each run. Its last column is the share of drops on which the relaxed EE ends within 1%
-# of that from the default start.
+# of that from the default start. *Feasible* follows the paper's score, which forgives a few users below their floor, so it can
+# lie above the strip.
 
 # %% tags=["hide-input"]
 runs = figure_rows("figure2")
@@ -236,8 +238,8 @@ finding(
 # %% [markdown]
 # ### What the paper reported
 # Every start converges in 3 to 6 iterations, the counts differ by at most 2, and the final EEs by less than 1%. Algorithm 1
-# asks for a *feasible* start, without saying how to find one. A random AP for each user is a harsher test than that, and may
-# be harsher than any that the authors ran.
+# asks for a *feasible* start, without saying how to find one. Ours need not meet the SE demands, as the strip shows at
+# iteration 0. A random AP for each user may well be a harsher test than any that the authors ran.
 #
 # ## Figure 3: do the first powers matter?
 #

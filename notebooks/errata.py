@@ -21,7 +21,8 @@
 # ```
 #
 # The evidence uses the paper's Table II alone. Changed parameters reach only the second exercise.
-# AP stands for access point, SE for spectral efficiency and EE for energy efficiency.
+# AP stands for access point, SE for spectral efficiency, EE for energy efficiency and SINR for the ratio of signal to
+# interference plus noise.
 # A *drop* is one random network, and a *target* is the least sum SE, in bit/s/Hz.
 
 # %% tags=["parameters", "hide-input"]
@@ -100,7 +101,7 @@ glue("errata-mended-off", abs(1 - sums.loc["With δ"] / sums.loc["Simulated"]).m
 # The printed form puts the weak users' SE {glue:text}`errata-printed-low:.0%` too low. With $\delta_{mt}$, both sums are
 # within {glue:text}`errata-mended-off:.1%` of the simulation, which has sampling noise of its own.
 #
-# The paper also never defines its combiners $\mathbf{v}_{mt}$. Their scale matters: the noise that passes a combiner
+# The paper leaves its combiners $\mathbf{v}_{mt}$ to a reference. Their scale matters: the noise that passes a combiner
 # has the power $\sigma^2\,\mathbb{E}\|\mathbf{v}_{mt}\|^2$, and (9) counts it as $\sigma^2$. So (5) to (9) need
 # $\mathbb{E}\|\mathbf{v}_{mt}\|^2 = 1$. See the chapter on {doc}`the SINR <sinr>`.
 #
@@ -200,9 +201,9 @@ glue("errata-over-serving", over_serving.sum())
 # serving APs' weights. No user is worse off. Our Algorithm 1 iterates with (10), as printed, and we score its final
 # answer with the better weights. That is one way in which a rounded answer can beat the relaxed one. See the chapter on {doc}`the decoding weights <lsfd>`.
 #
-# ### 7. Section IV promises more than it proves
-# **The upper bound.** The *global* optimum of a relaxation bounds the binary problem. Algorithm 1 finds a *local* one,
-# which bounds nothing.
+# ### 7. Four statements of Section IV need care
+# **The upper bound.** The *global* optimum of a relaxation bounds the binary problem, as the paper says. But Algorithm 1
+# finds a *local* one, so the relaxed curve of Figure 4 is not that bound.
 
 # %% tags=["hide-input"]
 entries = ledger("upper-bound", "monotone-ascent")
@@ -251,7 +252,8 @@ say(
 )
 
 # %% [markdown]
-# **Concavity.** Lemma 1 calls $2z\sqrt{\mathrm{DS}} - z^2 I$ concave. By (5), $\sqrt{\mathrm{DS}}$ is the *absolute
+# **Concavity.** Lemma 1 calls $2z\sqrt{\mathrm{DS}} - z^2 I$ concave. Appendix B shows that in $z$, but step (30) needs it
+# in the links. By (5), $\sqrt{\mathrm{DS}}$ is the *absolute
 # value* of a sum that is linear in the links $d_{mt}$. If the weights differ in sign, that sum can pass through zero.
 # With two APs it may be $|d_1 - d_2|$, which is 1 at $(1, 0)$ and at $(0, 1)$ but 0 halfway between. That is convex.
 # The mend is to drop the absolute value. The signed sum is linear, and is still a tight lower bound.
@@ -294,10 +296,10 @@ glue("errata-needed-se", 5.3e6 * paper_w / table_ii.bandwidth_hz)
 # a fifth more APs. At these watts that would take {glue:text}`errata-needed-se:.0f` bit/s/Hz. The two statements are
 # hard to square, unless the 5.3 is meant for the lower targets alone. See the chapters on {doc}`the schemes <schemes>` and {doc}`the trade-off <tradeoff>`.
 #
-# ### 9. One hundred drops do not give ±0.02
+# ### 9. One hundred drops do not give ±0.02 Mbit/J
 # The 95% interval of a mean over 100 drops is about a fifth of the standard deviation, each way. So ±0.02 Mbit/J needs
 # drops that differ by about 0.1 Mbit/J. If one drop in a hundred scores zero, among others near 5, the deviation is
-# already five times that. These are the joint scheme's intervals:
+# already five times that. These are our intervals for the joint scheme:
 
 # %% tags=["hide-input"]
 samples = {target: by_target[target].ee for target in (60, 80, 100, 110)}
@@ -315,12 +317,12 @@ show_table(pd.DataFrame(columns).rename_axis("Target"), formats=".2f")
 # ### 10. Rounding at 0.5 is not free
 # The paper finds no noticeable loss from rounding. But when a target binds, the relaxed answer meets it exactly, and
 # often with a few fractional links. Rounding these can leave it a little short, and the paper's own rule then scores
-# the drop as zero. We sort the relaxed answers behind Figure 4 that meet the targets by whether the sum target binds.
+# the drop as zero. We sort the relaxed answers behind Figure 4 that score above zero by whether the sum target binds.
 
 # %% tags=["hide-input"]
-rows = figure_rows("figure4").query("relaxed_feasible == 1")
+rows = figure_rows("figure4").query("relaxed_ee_scored > 0")
 binds = np.where(
-    rows.relaxed_sum_se < rows.sum_se_target + 0.01, "Target binds", "Target is slack"
+    rows.relaxed_sum_se < rows.sum_se_target + 0.05, "Target binds", "Target is slack"
 )
 outcomes = {
     "Rounding misses the sum target": rows.threshold_sum_se < rows.sum_se_target - 1e-5,
@@ -341,7 +343,7 @@ show_table(
 # power control after rounding and then mends the links. See the chapter on {doc}`rounding <rounding>`.
 #
 # ### 11. "99.6% binary" mostly counts zeros
-# There are 4,000 possible links, and 40 users need about 40 of them. So at a slack target about 99% are zero in any sensible answer.
+# Nothing is misprinted here, but the number is easy to misread. There are 4,000 possible links, and 40 users need about 40 of them. So at a slack target about 99% are zero in any sensible answer.
 # The fair question is how many of the links *in use* are fractional. The paper's own shares at target 80 tell us:
 # 99.64% are within 0.05 of 0 or 1, and 98.81% are at most 0.05.
 
@@ -396,7 +398,7 @@ say(
 # Then read Algorithm 1 as a good local method, and not as a bound. The {doc}`ledger <claims>` tests the paper's other claims.
 #
 # ## Exercises
-# ```{exercise}
+# ```{exercise} Derive
 # :label: errata-root
 # Suppose that you take $b = \sqrt{u/v}$ from Appendix C, with $v = 400$ W. How does the "bound" $2b\sqrt{u} - b^2 v$
 # compare with $u/v$?
@@ -407,7 +409,7 @@ say(
 # but far from tight, and the argument for ascent needs it to be tight.
 # ```
 #
-# ```{exercise}
+# ```{exercise} Predict, then compute
 # :label: errata-grouping
 # Predict how far the printed (5) and (6) are from the mended ones if *nobody* is a strong user, and if *everybody* is.
 # Then compute it.
@@ -431,7 +433,7 @@ for rule in ("nobody", "everybody", "reach"):
 # ```{solution-end}
 # ```
 #
-# ```{exercise}
+# ```{exercise} Explore
 # :label: errata-ascent
 # Change Algorithm 1 so that no iteration can lower $f$. What would your change cost?
 # ```

@@ -9,7 +9,7 @@
 # %% [markdown]
 # # V-A. What does rounding cost?
 #
-# Algorithm 1 solves a relaxed problem, in which an access point (AP) may serve a user by a third. A real link is on or off.
+# Algorithm 1 solves a relaxed problem, in which an access point (AP) may serve a user with a third of a link. A real link is on or off.
 # How much energy efficiency (EE) is lost when the fractions are rounded, and how many fractions are there?
 #
 # ```{admonition} What you will learn
@@ -53,7 +53,8 @@ axes = chapter_axes(globals())
 # ## Two ways to round
 #
 # **As printed.** The paper switches a link on if its relaxed value $d_{mt}$ is at least 0.5, and an AP likewise. It then checks
-# the SE demands, and scores zero if they fail (see {doc}`convergence`). The powers stay as they were. This is `rounding=threshold`.
+# the SE demands, and scores zero if they fail (see {doc}`how a drop is scored <convergence>`). Its text mentions no further step, so we
+# leave the powers as they were. This is `rounding=threshold`.
 #
 # **With repair.** Our default rounds in the same way, and then mends what that broke:
 #
@@ -117,7 +118,8 @@ caption(
 
 # %% [markdown]
 # ### What we see, and why
-# A target is **slack** on a drop if the relaxed answer exceeds it anyway, and it **binds** if that answer only just meets it.
+# A target is **slack** on a drop if the relaxed answer exceeds it anyway, and it **binds** if that answer meets it with less than
+# 0.05 bit/s/Hz to spare. On any other drop the demands are out of reach.
 # The table gives the share of drops on which it binds, and the paired change in score from the relaxed answer, in Mbit/J.
 
 # %% tags=["hide-input"]
@@ -168,11 +170,11 @@ finding(
     """,
     holds=kept > 0.97,
 )
-scoring = solves.query("relaxed_ee_scored > 0")
-above = (scoring.repair_ee_scored > scoring.relaxed_ee_scored).mean()
+valid = solves.query("repair_feasible == 1")
+above = (valid.repair_ee_mbit_per_joule > 1.001 * valid.relaxed_ee_mbit_per_joule).sum()
 finding(
     f"""
-    **The relaxed curve is no upper bound.** The repaired answer beats it in {above:.0%} of the solves in which it scores. The relaxed
+    **The relaxed curve is no upper bound.** Of the {len(valid)} repaired answers that meet (15), {above} beat it by over 0.1%. The relaxed
     answer is only a local optimum, stopped at a tolerance, and it uses the weights (10) of all APs. The binary answer gets further
     power steps, and the best weights for its own APs.
     """,
@@ -270,7 +272,7 @@ finding(
 #
 # ```{admonition} Erratum: "99.6% binary" mostly counts zeros
 # :class: warning
-# Forty users need about 40 of the 4,000 possible links, so almost any answer is 99% zeros. Among the links in use, the paper's own
+# Forty users need about 40 of the 4,000 possible links, so at a slack target any sensible answer is about 99% zeros. Among the links in use, the paper's own
 # numbers at target 80 make three in ten fractional. The last line of our table is the fairer measure. See {doc}`errata`.
 # ```
 #
@@ -321,7 +323,7 @@ print(
 # :class: dropdown
 # ```
 # Rounding takes away less than half of each of a few marginal links, and rounds others up. Such a link adds a fraction of a bit/s/Hz,
-# against a target near 100. So 0.1% should keep most, and 1% nearly all. A check to two digits would show little loss.
+# against a target near 100. So 0.1% should keep most, and 1% nearly all.
 
 # %%
 for forgiven in (1e-4, 1e-3, 1e-2):

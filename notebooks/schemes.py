@@ -85,9 +85,9 @@ axes = chapter_axes(globals())
 #   may switch whole APs. Fully Static has only its powers.
 # - One evaluator scores every answer, with the best weights for its links.
 #
-# Two choices are ours. Under No AP Activation we keep (15e) by default, as the paper's "same constraints" implies, so every AP must serve
+# That reading of Fixed Association is ours, and so are two more choices. Under No AP Activation we keep (15e) by default, as the paper's "same constraints" implies, so every AP must serve
 # someone. And the paper gives no weight $\mu$ for Sum SE Maximization, so by default we ask each link to add 0.05 bit/s/Hz (`link_penalty`).
-# The {doc}`chapter on assumptions <assumptions>` shows how both move the results.
+# The {doc}`chapter on assumptions <assumptions>` shows how these two move the results.
 #
 # As a check, we give the same problems to {doc}`another solver <better_solvers>`, a search that needs no relaxation. If it did much
 # better on one baseline, that baseline's curve would be too low.
@@ -246,7 +246,7 @@ finding(
 reach = six.feasible_share.xs(110, level=1)
 finding(
     f"""
-    **The joint scheme has no special reach.** At target 110 it is feasible on {reach["joint"]:.0%} of the drops, No AP Activation on
+    **Other schemes with cooperating APs reach as far.** At target 110 it is feasible on {reach["joint"]:.0%} of the drops, No AP Activation on
     {reach["no-activation"]:.0%} and Sum SE Maximization on {reach["sum-se"]:.0%}. When the target is at risk, the penalty (28) outweighs
     either objective, and all three solve nearly the same problem. Even Fully Static reaches {reach["fully-static"]:.0%}.
     """,
@@ -257,11 +257,12 @@ finding(
 # ### What the paper reported
 # Every scheme's EE falls as the target rises, and the joint scheme's is the highest. Small-Cell is a little behind at low targets, far
 # behind at moderate ones, and then infeasible. The gap to No AP Activation narrows at high targets. The {doc}`ledger <claims>` tests each
-# statement. Where the curves bend depends on how strong users are grouped, which the paper leaves open: the {doc}`chapter on assumptions <assumptions>` has this
+# statement. Where the curves bend depends on which users an AP counts as strong, and zero-forces. The paper's rule for that can be read
+# in two ways: the {doc}`chapter on assumptions <assumptions>` has this
 # figure under the other reading.
 #
 # ### The same figure under the other rounding
-# The paper rounds at 0.5 and repairs nothing. Here are the same runs, scored under the rounding that the figure above did not use.
+# The paper rounds at 0.5 and describes no repair. Here are the same runs, scored under the rounding that the figure above did not use.
 
 # %% mystnb={"image": {"alt": "The six schemes against the sum SE target once more, under the other rounding, above each scheme's share of feasible drops."}} tags=["hide-input"]
 show_schemes("Figure 6b", FIGURES["figure6"], other)
@@ -317,7 +318,7 @@ finding(
     **More APs first bring the target within reach, and then make it cheap.** The joint scheme is feasible on {joint.feasible_share[40]:.0%}
     of the drops with 40 APs, and on {joint.feasible_share[100]:.0%} with 100. From 100 to 160 APs its links fall from {joint.links[100]:.0f}
     to {joint.links[160]:.0f}, and its score rises from {joint["mean"][100]:.2f} to {joint["mean"][160]:.2f} Mbit/J. Each user finds a
-    nearer AP, and the others sleep at no cost.
+    nearer AP, and the unused APs sleep at no cost.
     """,
     holds=joint.feasible_share[40] < joint.feasible_share[100]
     and joint.links[160] < joint.links[100],
@@ -339,7 +340,7 @@ finding(
 )
 finding(
     f"""
-    **Fixed Association does not fall**, though the paper has it level off or decline. It goes from {assigned["mean"][120]:.2f} Mbit/J with 120 APs
+    **Fixed Association keeps rising**, though the paper has it level off or decline. It goes from {assigned["mean"][120]:.2f} Mbit/J with 120 APs
     to {assigned["mean"][160]:.2f} with 160. It may let APs sleep, and with more of them it finds better ones to keep: it meets the target with
     {assigned.links[160]:.0f} links in place of {assigned.links[120]:.0f}.
     """,
@@ -411,7 +412,8 @@ finding(
 # ## Is the joint scheme ever beaten?
 #
 # At the optimum it cannot be. But Algorithm 1 is a local method, and the score is not quite (15). So we take the paired difference between
-# each baseline and the joint scheme, at every point of Figures 6 to 8. This section uses Table II alone.
+# each baseline and the joint scheme, at every point of Figures 6 to 8. A lead is *clear* if its 95% interval excludes zero.
+# This section uses Table II alone.
 
 # %% tags=["hide-input"]
 AXES = {"figure6": "sum_se_target", "figure7": "aps", "figure8": "users"}
@@ -505,7 +507,7 @@ for worst in wins.query("cause == 'local'").nlargest(1, "gain").to_dict("records
 
 # %% [markdown]
 # In practice there is a cheap guard: run Small-Cell too, and keep the better feasible answer. We do not, so that the figures show
-# Algorithm 1 itself. {doc}`better_solvers` goes further.
+# Algorithm 1 itself. The {doc}`chapter on better solvers <better_solvers>` goes further.
 #
 # ## Figure 9: where do the watts go?
 #
@@ -559,7 +561,8 @@ finding(
 
 # %% [markdown]
 # ### What the paper reported
-# Links dominate, and they grow most with the target. The table sets its watts beside ours at Table II. It gives the last two only roughly, and no decoding power.
+# Links dominate, and they grow most with the target. The table sets the paper's watts beside ours at Table II. The paper gives the last two only
+# roughly, and no decoding power.
 
 # %% tags=["hide-input"]
 theirs = pd.DataFrame(PAPER_WATTS, index=[80, 100]).T
@@ -578,9 +581,9 @@ show_table(
 
 # %% [markdown]
 # At Table II a link costs 7.41 W, so the paper's 553 W at target 100 stand for about 75 links. How many a target needs is sensitive to the
-# grouping of strong users, which the paper leaves open: see {doc}`assumptions`.
+# grouping of strong users, which can be read in two ways: see the {doc}`chapter on assumptions <assumptions>`.
 #
-# ```{admonition} Erratum: the paper's watts break (15e)
+# ```{admonition} Erratum: the reported watts do not fit (15e)
 # :class: warning
 # Divide the paper's watts at target 80 by the prices of Table II, and you get about 40 links on 44 active APs. But an active AP must serve
 # someone, so there cannot be fewer links than APs. See {doc}`errata`.

@@ -155,13 +155,13 @@ finding(
 #
 # ```{admonition} Erratum: a sleeping AP costs nothing
 # :class: warning
-# The paper explains the saturation by the power of the added APs. In its power model an AP that sleeps draws no power, so adding one never
+# The paper explains the saturation by added APs that gain little while the power grows with them. But in its power model an AP that sleeps draws no power, so adding one never
 # forces a cost. A best number of APs needs a model with standby power: see the last exercise, and {doc}`errata`.
 # ```
 #
 # ## Figure 11: is there a best number of users?
 #
-# **How to read it.** As before, with users in place of APs. We add the targets 20 and 40, which few users can meet. A row of a map now
+# **How to read it.** As before, with users in place of APs. We add the targets 20 and 40, which even a small number of users can meet. A row of a map now
 # answers: for this target, how many users make the network most efficient?
 
 # %% tags=["hide-input"]
@@ -175,7 +175,8 @@ show_maps("Figure 11b", FIGURES["figure11"], "users", other)
 
 # %% [markdown]
 # ### What we see, and why
-# The table gives the best number of users for each target that some drop meets, and the sum SE that so many users deliver unasked.
+# The table gives the best number of users for each target that some drop meets, and the sum SE that so many users deliver *unasked*,
+# when the target is too low to matter.
 
 # %% tags=["hide-input"]
 ee, feasible, se, links = at_table_ii("figure11", "users")
@@ -199,7 +200,7 @@ finding(
 )
 finding(
     f"""
-    **So the ridge is made by the target.** The best number is about the smallest that meets the target with one link each. It moves from
+    **So the target makes the peak.** The best number is about the smallest that meets the target with one link each. It moves from
     {best[60]} users at target 60 to {best[80]} at 80 and {best[100]} at 100. To its left the network must buy extra links, or fails. To its
     right it serves more users than the target needs.
     """,
@@ -213,8 +214,8 @@ finding(
 #
 # ## Figure 12: what does a guarantee for each user cost?
 #
-# **How to read it.** Each curve has its own floor, the SE that every user must get. The paper names the floors 0 and 0.4 bit/s/Hz but not its
-# highest, so the others are our choice. The cost of a floor is the distance from its curve to that of floor 0.
+# **How to read it.** Each curve has its own floor, the SE that every user must get. The paper names the floors 0 and 0.4 bit/s/Hz, and 0.1 in
+# Table II, but not its highest. The others are our choice. The cost of a floor is the distance from its curve to that of floor 0.
 
 
 # %% tags=["hide-input"]
@@ -317,8 +318,8 @@ finding(
 # \mathrm{EE} = \frac{B\,T \bar S}{T P_1 + P^{\mathrm{fix}}_{\mathrm{cpu}}} = \frac{B \bar S}{P_1 + P^{\mathrm{fix}}_{\mathrm{cpu}}/T} .
 # $$
 #
-# At Table II, $P_1$ is over 9 W and the processor draws 5 W, so there is little fixed cost for more users to share. They act through $\bar S$
-# alone. The formula is a little low for many users, because some of them share an AP.
+# At Table II, $P_1$ is over 9 W and the processor draws 5 W, so there is little fixed cost for more users to share. They act almost only through
+# $\bar S$. The formula is a little low for many users, because some of them share an AP.
 
 # %%
 prices = power_prices(table_ii)
