@@ -129,6 +129,9 @@ say(
 # Two readings of one sentence, *reach* and *within*, differ in the one user at each AP whose gain crosses the 85%
 # mark. *Within* leaves that user out, unless it is the strongest. Its pilot may then not be zero-forced, and its signal
 # disturbs everybody whom the AP serves.
+#
+# *Within* is a serious rival to our default. The public code of {cite:t}`zhang2021local` follows it
+# (`functionUEgrouping.m` in the GitHub repository BJTU-MIMO/CF-LPZF). The paper does not say whether it used that code.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "Energy efficiency and feasible share of the six schemes against the sum SE target, when strong users reach 85% of an AP's gain."}}
 by = ["sum_se_target", "scheme"]
