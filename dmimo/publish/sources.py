@@ -10,7 +10,7 @@ import yaml
 from dmimo.errors import InputError, unknown_name
 
 PARTS = ("_config.yml", "_toc.yml", "book", "notebooks", "course")
-LITTER = ("__pycache__", ".ipynb_checkpoints", "*.ipynb", "_build")
+LITTER = (".ruff_cache", "__pycache__", ".ipynb_checkpoints", "*.ipynb", "_build")
 
 
 def packaged_book() -> Path:
