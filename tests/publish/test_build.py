@@ -4,6 +4,7 @@ import json
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -145,10 +146,12 @@ def test_ctrl_c_stops_the_kernels(book, tmp_path):
     started = tmp_path / "started"
     cell = f"import os, pathlib, time\npathlib.Path({str(started)!r}).write_text(str(os.getpid()))\ntime.sleep(600)"
     append(book / "notebooks/index.py", f"\n# %%\n{cell}\n")
-    with subprocess.Popen([*DMIMO, "build", "--only", "index"], cwd=book, stderr=subprocess.PIPE) as build:
+    # Tests that a shell runs in the background inherit an ignored SIGINT.
+    options = {"stderr": subprocess.PIPE, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    with subprocess.Popen([*DMIMO, "build", "--only", "index"], cwd=book, **options) as build:
         while build.poll() is None and not (started.exists() and started.stat().st_size):
             time.sleep(0.1)
-        build.send_signal(2)
+        build.send_signal(signal.SIGINT)
         assert b"Traceback" not in build.communicate(timeout=120)[1]
     assert build.returncode == 130
     assert not psutil.pid_exists(int(started.read_text(encoding="utf-8")))
