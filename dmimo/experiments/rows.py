@@ -113,12 +113,13 @@ def is_failure(row: Row) -> bool:
 
 def outcome(answer: Solution | Relaxed) -> Row:
     """Return the scalars of a scored answer. A relaxed one is ``feasible`` if it meets the SE targets."""
+    se = np.sort(answer.se)
     row: Row = {
         "ee_mbit_per_joule": float(answer.ee_mbit_per_joule),
         "ee_scored": float(answer.ee_scored),
         "sum_se": float(answer.sum_se),
-        "min_se": float(answer.se.min()),
-        "p5_se": float(np.percentile(answer.se, 5)),  # rows that the first release stored lack it
+        "min_se": float(se[0]),
+        "p5_se": float(np.interp(0.05 * (len(se) - 1), np.arange(len(se)), se)),  # np.percentile is slow
         "users_short": int(answer.is_short.sum()),
         "feasible": bool(answer.meets_targets),
         "links": float(answer.association.sum()),
@@ -153,12 +154,12 @@ def _per_user(solution: Solution, parameters: Parameters) -> Row:
 def _details(solution: Solution) -> Row:
     if solution.relaxed is None:
         return {}
-    counts, _ = np.histogram(solution.relaxed.association.clip(0, 1), bins=HISTOGRAM_BINS, range=(0, 1))
+    bins = (solution.relaxed.association.ravel() * HISTOGRAM_BINS).astype(int).clip(0, HISTOGRAM_BINS - 1)
     return {
         "history_objective": [float(iterate.objective) for iterate in solution.history],
         "history_ee": [float(iterate.ee_mbit_per_joule) for iterate in solution.history],
         "history_sum_se": [float(iterate.sum_se) for iterate in solution.history],
-        "link_histogram": counts.tolist(),
+        "link_histogram": np.bincount(bins, minlength=HISTOGRAM_BINS).tolist(),
     }
 
 

@@ -9,7 +9,8 @@ def rank_along(values: Floats, axis: int) -> Ints:
     """Number the entries of a matrix along ``axis``: 0 for the least, 1 for the next. Equal values keep their order."""
     order = values.argsort(axis, kind="stable")  # an unstable sort ranks equal values differently on each processor
     rank = np.empty(values.shape, dtype=np.int64)
-    np.put_along_axis(rank, order, np.expand_dims(np.arange(values.shape[axis]), 1 - axis), axis)
+    rows, columns = np.arange(len(values))[:, None], np.arange(values.shape[1])
+    rank[(rows, order) if axis else (order, columns)] = columns if axis else rows
     return rank
 
 

@@ -36,17 +36,13 @@ class Compiler:
     def kernel(self, function: Function) -> Function:
         """Compile a function that only other compiled functions call, and that makes no new array.
 
-        Numba can then leave out the counting of references, which would cost more than the arithmetic.
+        It is inlined and counts no references, since a call or a count would cost more than the arithmetic.
         """
-        return self._compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
+        return self._compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, forceinline=True)
 
     def allocating(self, function: Function) -> Function:
         """Compile a kernel that makes new arrays."""
         return self._compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=True)
-
-    def inlined(self, function: Function) -> Function:
-        """Compile a kernel into its callers, because a call would cost more than its work."""
-        return self._compile(function, inline="always")
 
     def entry(self, function: Function) -> Function:
         """Compile a function that only Python calls, and keep the result on disk."""

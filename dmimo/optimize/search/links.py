@@ -272,7 +272,7 @@ def _pick_best(values: Floats, serves: Bools, kind: Ints, best: Ints) -> None:
             best[row, place] = m
 
 
-@compiler.inlined
+@compiler.kernel
 def _curve(
     stats: Statistics,
     t: int,

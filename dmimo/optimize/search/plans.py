@@ -85,12 +85,12 @@ def estimate_worth(moves: Moves, limits: Limits, rate: float) -> Floats:
     return helped
 
 
-@compiler.inlined
+@compiler.kernel
 def _ap_cost(load: Ints, wake_cost: Floats, off: int, on: int) -> float:
     return wake_cost[on] * (load[on] == 0) - wake_cost[off] * (load[off] == 1)
 
 
-@compiler.inlined
+@compiler.kernel
 def _breaches(load: Ints, least: Ints, capacity: int, off: int, on: int) -> int:
     """Count by how much a move raises the number of users that APs have too many or too few."""
     none = len(load) - 1

@@ -25,7 +25,6 @@ class Links(NamedTuple):
     linear: Floats  # (M, T)
     weights: Floats  # (M, T)
     received: Floats  # (M, T)
-    curvature: Floats  # (M, T) −∂²q/∂x²
     others: Ints  # (T, R) the users who contaminate each user
     other_count: Ints  # (T,)
     link_cost: float
@@ -39,7 +38,6 @@ class Ascent(NamedTuple):
 
     x: Floats  # (M, T) the links
     q: Floats  # (T,)
-    leak: Floats  # (T, T) the coherent sum at user t's decoder from user k
     margin: Floats  # (M, T) by what share a link's benefit exceeds its price, from −1 to 1
     floor_price: Floats  # (T,) what each user's floor adds to the worth of its SE
     cover_price: Floats  # (T,) of (15i)
@@ -52,13 +50,13 @@ def ascend_by_ap(links: Links, rates: Rates, state: Ascent, price: float) -> flo
     slack_price = 1 / rates.se.sum() + rates.sum_bonus
     most_price = slack_price + rates.sum_penalty * (rates.sum_target > 0)
     price, stride, last_miss = min(max(price, slack_price), most_price), 0.4, 0.0
-    scratch, cover = np.zeros((6, users)), state.x.sum(axis=0)
+    scratch, cover, leaks = np.zeros((6, users)), state.x.sum(axis=0), _lay_out(links, state.x)
     stiffness = 2 * (links.link_cost + links.ap_cost.max()) + 1e-3 * slack_price  # of the penalty on (15i)
     for sweep in range(MOST_SWEEPS):
-        moved = _sweep(links, rates.kappa, state, price, cover, stiffness, scratch)
+        moved = _sweep(links, leaks, rates.kappa, state, price, cover, stiffness, scratch)
         miss = rates.sum_target
         for t in range(users):
-            se = rates.se[t] + 4 * rates.kappa * (1 - max(state.q[t], LEAST_Q) ** -0.25)
+            se = rates.se[t] + 4 * rates.kappa * (1 - 1 / _fourth_root(state.q[t]))
             miss -= se
             rise = min(max(4 * (rates.user_target[t] - se) / (rates.user_target[t] + 1e-9), -0.5), 0.5)
             state.floor_price[t] = min(
@@ -75,39 +73,65 @@ def ascend_by_ap(links: Links, rates: Rates, state: Ascent, price: float) -> flo
 
 
 @compiler.kernel
+def _fourth_root(q: float) -> float:
+    return np.sqrt(np.sqrt(max(q, LEAST_Q)))
+
+
+@compiler.allocating
+def _lay_out(links: Links, x: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return what each link adds to the sums that q squares, (M, R, T), those sums, (R, T), and −∂²q/∂x², (M, T).
+
+    Users come last, so that the loops over them vectorise.
+    """
+    (aps, users), most = x.shape, links.others.shape[1]
+    heard, leak, curvature = np.zeros((aps, most, users)), np.zeros((most, users)), np.zeros((aps, users))
+    for m in range(aps):
+        for t in range(users):
+            for r in range(links.other_count[t]):
+                heard[m, r, t] = links.weights[m, t] * links.received[m, np.uint64(links.others[t, r])]
+        for r in range(most):
+            for t in range(users):
+                leak[r, t] += x[m, t] * heard[m, r, t]
+                curvature[m, t] += 2 * heard[m, r, t] * heard[m, r, t]
+    return heard, leak, curvature
+
+
+@compiler.kernel
 def _sweep(
-    links: Links, kappa: float, state: Ascent, price: float, cover: Floats, stiffness: float, scratch: Floats
+    links: Links, leaks: tuple, kappa: float, state: Ascent, price: float, cover: Floats, stiffness: float, rows: Floats
 ) -> float:
     """Let each AP choose its links again, and return by how much they changed in all."""
-    x, q, leak = state.x, state.q, state.leak
-    worth, slope, gain, bend, new, cost = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4], scratch[5]
+    x, q, (heard, leak, curvature) = state.x, state.q, leaks
+    worth, slope, gain, bend, new, cost = rows[0], rows[1], rows[2], rows[3], rows[4], rows[5]
     for t in range(len(q)):
-        worth[t] = (price + state.floor_price[t]) * kappa * max(q[t], LEAST_Q) ** -1.25
+        worth[t] = (price + state.floor_price[t]) * kappa / _fourth_root(q[t]) ** 5
     moved = 0.0
     for m in range(len(x)):
-        load = 0.0
+        load, link_cost, ap_cost = 0.0, links.link_cost, links.ap_cost[m]
         for t in range(len(q)):
+            slope[t], new[t] = links.linear[m, t], x[m, t]
             load += x[m, t]
+        for r in range(len(leak)):
+            for t in range(len(q)):
+                slope[t] -= 2 * heard[m, r, t] * leak[r, t]
         for t in range(len(q)):
             cover_price = max(state.cover_price[t] + stiffness * (1 - cover[t]), 0.0)
-            cost[t] = links.link_cost + (links.ap_cost[m] if load - x[m, t] < 0.5 else 0.0)
-            slope[t], new[t] = links.linear[m, t], x[m, t]
-            if x[m, t] > 0 or links.must_serve[m] or worth[t] * abs(slope[t]) + cover_price > 0.3 * cost[t]:
-                for k in links.others[t, : links.other_count[t]]:
-                    slope[t] -= 2 * links.weights[m, t] * links.received[m, k] * leak[t, k]
+            cost[t] = link_cost + ap_cost * (load - new[t] < 0.5)
             gain[t] = worth[t] * slope[t] + cover_price - cost[t]
-            bend[t] = worth[t] * (links.curvature[m, t] + 1.25 * slope[t] ** 2 / max(q[t], LEAST_Q))
-            bend[t] += stiffness if cover_price > 0 or cover[t] - x[m, t] < 0.99 else 1e-300
+            bend[t] = stiffness if (cover_price > 0) | (cover[t] - new[t] < 0.99) else 1e-300
+        for t in range(len(q)):
+            bend[t] += worth[t] * (curvature[m, t] + 1.25 * slope[t] * slope[t] / max(q[t], LEAST_Q))
         room_price = _exchange(new, gain, bend, load - links.must_serve[m], links.capacity - load)
         for t in range(len(q)):
             benefit, paid = gain[t] + cost[t], cost[t] + room_price
             state.margin[m, t] = (benefit - paid) / (abs(benefit) + abs(paid) + 1e-300)
+        for t in range(len(q)):
             step = new[t] - x[m, t]
             if step != 0:
-                q[t] += step * (slope[t] - links.curvature[m, t] * step / 2)
-                for k in links.others[t, : links.other_count[t]]:
-                    leak[t, k] += step * links.weights[m, t] * links.received[m, k]
-                worth[t] = (price + state.floor_price[t]) * kappa * max(q[t], LEAST_Q) ** -1.25
+                q[t] += step * (slope[t] - curvature[m, t] * step / 2)
+                for r in range(len(leak)):
+                    leak[r, t] += step * heard[m, r, t]
+                worth[t] = (price + state.floor_price[t]) * kappa / _fourth_root(q[t]) ** 5
                 x[m, t] = new[t]
                 cover[t] += step
                 moved += abs(step)

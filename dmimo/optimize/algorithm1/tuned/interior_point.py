@@ -116,10 +116,13 @@ def _quadratic_part(program: Program, user: int, y: Floats, slope: Floats) -> fl
     for j in range(size):
         slope[j] = q.linear[user, j] - 2 * q.diagonal[user, j] * x[j]
         total += q.diagonal[user, j] * x[j] * x[j]
-    for r in range(q.factors.shape[1]):
-        projection = _dot(q.factors[user, r], x, size)
-        _add_scaled(slope, -2 * projection, q.factors[user, r], size)
-        total += projection * projection
+    own = q.own[user]
+    for i in range(q.own_count[user]):
+        product = 0.0
+        for j in range(q.own_count[user]):
+            product += q.gram[user, i, j] * x[np.uint64(own[j])]
+        slope[own[i]] -= 2 * product
+        total += product * x[own[i]]
     return total
 
 
@@ -290,8 +293,10 @@ def _factor_blocks(program: Program, at: Layout, y: Floats, u: Floats, f: Factor
         f.rho_pivot[t] = stiffness + w[at.sinr + t] * f.psi_slope[t] * f.psi_slope[t]
         for i in range(size):
             block[i, i] += 2 * price * q.diagonal[t, i]
-        for r in range(q.factors.shape[1]):
-            _add_outer(block, 2 * price, q.factors[t, r], size)
+        for i in range(q.own_count[t]):
+            row = block[q.own[t, i]]
+            for k in range(i + 1):
+                row[np.uint64(q.own[t, k])] += 2 * price * q.gram[t, i, k]
         _add_outer(block, w[at.sinr + t] * stiffness / f.rho_pivot[t], f.slope[t], size)
         _add_outer(block, w[at.cover + t], variables.cover[t], size)
     for b in range(len(starts) - 1):

@@ -57,18 +57,9 @@ class LinkQuadratics:
         incoherent = incoherent_power(self.point.problem.channel, self.point.eta)
         return self.weights * (2 * self.received / np.sqrt(1 + self.point.sinr) - self.weights * incoherent)
 
-    @property
-    def curvature(self) -> Floats:
-        """(M, T) minus q's second derivative in each link."""
-        return 2 * self.weights**2 * (self.received**2 @ self.point.problem.channel.contaminates)
-
-    def leak(self, links: Links) -> Floats:
-        """Return (T, T) the sums that q squares, for each user (row) and each user who contaminates it."""
-        return self.point.problem.channel.contaminates * ((links * self.weights).T @ self.received)
-
     def expand(self, links: Links) -> tuple[Floats, Floats]:
         """Return q, (T,), and its gradient, (M, T), at ``links``."""
-        leak = self.leak(links)
+        leak = self.point.problem.channel.contaminates * ((links * self.weights).T @ self.received)
         q = 1 / (1 + self.point.sinr) + (links * self.linear).sum(axis=0) - (leak**2).sum(axis=1)
         return q, self.linear - 2 * self.weights * (self.received @ leak.T)
 
@@ -77,9 +68,12 @@ class LinkQuadratics:
         user = np.arange(len(aps))[:, None]
         others, is_other = self.point.problem.channel.contaminators
         constant, slope = self.expand(pinned) if pinned.any() else (1 / (1 + self.point.sinr), self.linear)
-        leak = self.received[aps[:, None, :], others[:, :, None]] * is_other[:, :, None]
-        factors = leak * (is_used * self.weights[aps, user])[:, None, :]
-        return Quadratics(constant, is_used * slope[aps, user], np.zeros(aps.shape), factors)
+        own = np.ascontiguousarray(padded_lists(is_used)[0])
+        own_aps = aps[user, own]
+        leak = self.received.take(own_aps[:, :, None] * len(aps) + others[:, None, :])
+        leak *= self.weights[own_aps, user][:, :, None] * is_other[:, None, :]
+        linear, gram = is_used * slope[aps, user], leak @ leak.transpose(0, 2, 1).copy()
+        return Quadratics(constant, linear, np.zeros(aps.shape), own, is_used.sum(axis=1), gram)
 
 
 def working_set_program(q: LinkQuadratics, rates: Rates, working: WorkingSet, guess: Floats, price: float) -> Program:

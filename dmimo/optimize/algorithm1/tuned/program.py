@@ -43,12 +43,14 @@ class Rates(NamedTuple):
 
 
 class Quadratics(NamedTuple):
-    """Each user's q = constant + linear·x − diagonal·x² − ‖factors x‖², with x its block. Rows are padded."""
+    """Each user's q = constant + linear·x − diagonal·x² − x′·gram x′. x is its block, and x′ its own links in it."""
 
     constant: Floats  # (T,)
     linear: Floats  # (T, width)
     diagonal: Floats  # (T, width)
-    factors: Floats  # (T, R, width)
+    own: Ints  # (T, K) the places of x′ in the block, rising, of which the first ``own_count`` are used
+    own_count: Ints  # (T,)
+    gram: Floats  # (T, K, K)
 
 
 class Variables(NamedTuple):

@@ -90,7 +90,9 @@ def power_program(point: Point, rates: Rates) -> Program:
         constant=shrink * (1 - z**2 * noise),
         linear=np.diag(2 * shrink * z * coherent.diagonal()),
         diagonal=(shrink * z**2)[:, None] * (point.problem.channel.contaminates * coherent**2 + incoherent),
-        factors=np.zeros((users, 0, users)),
+        own=np.zeros((users, 0), dtype=np.int64),
+        own_count=np.zeros(users, dtype=np.int64),
+        gram=np.zeros((users, 0, 0)),
     )
     return one_block(
         rates,
