@@ -30,7 +30,8 @@ def least_error_pilots(gain: Floats, parameters: Parameters) -> Ints:
     pilots = np.arange(gain.shape[1], dtype=np.int64)
     for user, own_snr in enumerate(pilot_snr.T):
         if user >= parameters.pilot_length:
-            own, others = own_snr[nearby[:, user], None], heard[nearby[:, user]]
-            pilots[user] = np.argmin((own * others / (own + others)).sum(axis=0))
+            aps = nearby[:, user].nonzero()[0]
+            own, others = own_snr.take(aps)[:, None], heard.take(aps, axis=0)
+            pilots[user] = (own * others / (own + others)).sum(axis=0).argmin()
         heard[:, pilots[user]] += own_snr
     return pilots

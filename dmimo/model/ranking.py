@@ -27,7 +27,10 @@ def strongest_share(gain: Floats, share: float, *, axis: int, stay_within: bool 
 
     With ``stay_within``, mark as many as possible without exceeding that share. At least one is always marked.
     """
-    running = np.cumsum(-np.sort(-gain, axis=axis), axis=axis)
+    falling = -np.sort(-gain, axis=axis)
+    running = falling.cumsum(axis)
     goal = share * running.take([-1], axis)
     count = (running <= goal).sum(axis, keepdims=True) if stay_within else (running < goal).sum(axis, keepdims=True) + 1
-    return rank_along(-gain, axis) < np.maximum(count, 1)
+    count = np.minimum(np.maximum(count, 1), gain.shape[axis])
+    marked = gain >= np.take_along_axis(falling, count - 1, axis)
+    return marked if marked.sum() == count.sum() else rank_along(-gain, axis) < count  # slower, but it settles ties

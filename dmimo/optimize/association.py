@@ -41,12 +41,14 @@ def within_capacity(association: Bools, gain: Floats, max_users_per_ap: int) -> 
     load = links.sum(axis=1)
     unserved = np.flatnonzero(~links.any(axis=0))
     for user in unserved[np.argsort(-gain[:, unserved].max(axis=0), kind="stable")]:
-        if load.min() >= max_users_per_ap:  # every AP is full, so some user has a link to spare
+        ap = gain[:, user].argmax()
+        if load[ap] >= max_users_per_ap and load.min() >= max_users_per_ap:  # then some user has a link to spare
             spare = links & (links.sum(axis=0) > 1)
             weakest = np.unravel_index(np.where(spare, gain, np.inf).argmin(), gain.shape)
             links[weakest] = False
             load[weakest[0]] -= 1
-        ap = np.where(load < max_users_per_ap, gain[:, user], -np.inf).argmax()
+        if load[ap] >= max_users_per_ap:
+            ap = np.where(load < max_users_per_ap, gain[:, user], -np.inf).argmax()
         links[ap, user] = True
         load[ap] += 1
     return links

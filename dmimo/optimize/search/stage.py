@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dmimo.model.arrays import Bools, Floats
+from dmimo.model.power import energy_efficiency
 from dmimo.optimize.problem import Problem
 from dmimo.optimize.search.links import cross_gains, lay_out
 from dmimo.optimize.search.power import Floor, PowerState, control_power
@@ -72,5 +73,8 @@ class Stage:
         if (missing := problem.floors - se).max() > SLACK:
             shortfall += self.floor.weight * float(np.maximum(missing, 0).sum())
         decisions = power.eta, links, problem.active(links.T)
-        se_per_watt = 0.0 if problem.maximises_sum_se else sum_se / problem.power_w(*decisions)
-        return Candidate(links, power, sinr, sum_se, shortfall, problem.merit(se, *decisions), se_per_watt)
+        if problem.maximises_sum_se:
+            return Candidate(links, power, sinr, sum_se, shortfall, problem.merit(se, *decisions), 0.0)
+        power_w = problem.power_w(*decisions)
+        ee = energy_efficiency(sum_se, power_w, problem.parameters)
+        return Candidate(links, power, sinr, sum_se, shortfall, ee, sum_se / power_w)

@@ -233,15 +233,19 @@ def _add_outer(matrix: Floats, factor: float, vector: Floats, size: int) -> None
 def _factor_ldl(matrix: Floats, size: int, positive: int) -> None:
     """Factor as LDLᵀ in place, with 1/D on the diagonal. Only the first ``positive`` pivots are positive."""
     for i in range(size):
-        row = matrix[i]
-        for j in range(i):
-            row[j] -= _dot(row, matrix[j], j)
-        pivot = row[i]
+        row, pivot = matrix[i], matrix[i, i]
         for j in range(i):
             pivot -= row[j] * row[j] * matrix[j, j]
             row[j] *= matrix[j, j]
         sign = 1.0 if i < positive else -1.0
         row[i] = sign / max(sign * pivot, 1e-15 * abs(row[i]))  # round-off must not turn a pivot's sign
+        for k in range(i + 1, size - 1, 2):  # column by column, and in pairs, so that no sum waits for another
+            first, second, upper, lower = 0.0, 0.0, matrix[k], matrix[k + 1]
+            for j in range(i):
+                first, second = first + upper[j] * row[j], second + lower[j] * row[j]
+            upper[i], lower[i] = upper[i] - first, lower[i] - second
+        if (size - i) % 2 == 0:
+            matrix[size - 1, i] -= _dot(matrix[size - 1], row, i)
 
 
 @compiler.kernel
