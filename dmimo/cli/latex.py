@@ -3,7 +3,7 @@
 import re
 import textwrap
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -37,7 +37,7 @@ def escaped(text: object) -> str:
 
 def means_table(rows: pd.DataFrame, summary: pd.DataFrame, value: str, names: Mapping[str, str]) -> str:
     """Tabulate each mean and its gain over the baseline with their 95% intervals, and the share of scoring drops."""
-    columns = {_heading(axis_label(value)): _with_intervals(summary["mean"], summary["high"] - summary["mean"])}
+    columns = [(axis_label(value), _with_intervals(summary["mean"], summary["high"] - summary["mean"]))]
     note = f"Means of {value} over the drops, with half the width of their 95% intervals."
     if "baseline" in summary:
         baseline, keys = summary["baseline"][0], [*axes_of(summary), "drop"]
@@ -48,34 +48,33 @@ def means_table(rows: pd.DataFrame, summary: pd.DataFrame, value: str, names: Ma
             for key, part in pairs[pairs["method"] != baseline].groupby([*keys[:-1], "method"], sort=False)
         }
         found = map(gains.get, summary[[*keys[:-1], "method"]].itertuples(index=False, name=None))
-        columns[_heading("Gain [%]")] = [_cell(g.mean, g.high - g.mean, "+.1f") if g else _NOTHING for g in found]
+        columns.append(("Gain [%]", [_cell(g.mean, g.high - g.mean, "+.1f") if g else _NOTHING for g in found]))
         note += f" A gain is over {names[baseline]}, on the drops that both solved."
-    columns[_heading("Score above 0 [%]")] = [_cell(100 * share, np.nan, ".0f") for share in summary["feasible_share"]]
+    columns.append(("Score above 0 [%]", [_cell(100 * share, np.nan, ".0f") for share in summary["feasible_share"]]))
     return _tabular(summary, names, columns, note)
 
 
 def percentiles_table(summary: pd.DataFrame, value: str, names: Mapping[str, str]) -> str:
     """Tabulate the 5th percentile and the median of each CDF, with their gains over the baseline."""
-    columns, note = {}, f"Percentiles of {value} over all rows of a point and method."
+    columns, note = [], f"Percentiles of {value} over all rows of a point and method."
     for name, title in (("p5", "5th percentile"), ("median", "Median")):
-        columns[_heading(title)] = _with_intervals(summary[name], summary[name] * np.nan)
+        columns.append((title, _with_intervals(summary[name], summary[name] * np.nan)))
         if "baseline" in summary:
-            gains = [_cell(gain, np.nan, "+.1f") for gain in summary[f"{name}_gain_percent"]]
-            columns[_heading("Gain [%]") + " " * len(columns)] = gains  # the spaces keep two equal headings apart
+            columns.append(("Gain [%]", [_cell(gain, np.nan, "+.1f") for gain in summary[f"{name}_gain_percent"]]))
     if "baseline" in summary:
         note += f" A gain is over {names[summary['baseline'][0]]}."
     return _tabular(summary, names, columns, note)
 
 
-def _tabular(summary: pd.DataFrame, names: Mapping[str, str], numbers: Mapping[str, Sequence[str]], note: str) -> str:
+def _tabular(summary: pd.DataFrame, names: Mapping[str, str], numbers: list[tuple[str, list[str]]], note: str) -> str:
     """Lay out one line for each point and method. Each point is a block, and only its first line names it."""
     axes = axes_of(summary)
     blocks: dict[tuple[Any, ...], list[list[str]]] = {}
     for index, row in enumerate(summary.to_dict(orient="records")):
         block = blocks.setdefault(tuple(row[name] for name in axes), [])
         point = ["" if block else _setting(row[name]) for name in axes]
-        block.append([*point, escaped(names[row["method"]]), *(cells[index] for cells in numbers.values())])
-    header = [*(_heading(axis_label(name)) for name in axes), "Method", *map(str.strip, numbers)]
+        block.append([*point, escaped(names[row["method"]]), *(cells[index] for _, cells in numbers)])
+    header = [*(_heading(axis_label(name)) for name in axes), "Method", *(_heading(title) for title, _ in numbers)]
     comment = "".join(sign if sign.isprintable() else " " for sign in note)  # a line break would end it
     lines = [f"% {comment}", r"\begin{tabular}{@{}" + "c" * len(axes) + "l" + "r" * len(numbers) + "@{}}", r"\hline"]
     for block in ([header], *blocks.values()):

@@ -13,6 +13,7 @@ from dmimo.experiments.keys import digest, solver_file
 from dmimo.model.evaluation import evaluate
 from dmimo.model.network import Network
 from dmimo.model.propagation import draw_network
+from dmimo.model.sinr import se_per_nat
 from dmimo.model.solution import Relaxed, Solution, Status, StopReason
 from dmimo.optimize.association import share_rule
 from dmimo.optimize.own_solver import OwnSolver, is_own, load_own
@@ -22,10 +23,12 @@ from dmimo.parameters import Parameters
 
 Row = dict[str, Any]
 
-OUTCOME = (
-    *("ee_mbit_per_joule", "ee_scored", "sum_se", "min_se", "p5_se", "users_short", "feasible"),
+# Stored tables hold the values of these columns, so the list must never change.
+_FINGERPRINT = (
+    *("ee_mbit_per_joule", "ee_scored", "sum_se", "min_se", "users_short", "feasible"),
     *("links", "active_aps", "fixed_w", "aps_w", "links_w", "transmit_w", "decoding_w"),
 )
+OUTCOME = (*_FINGERPRINT[:4], "p5_se", *_FINGERPRINT[4:])
 VERDICT = ("status", "violations")
 EFFORT = ("seconds", "iterations", "stop_reason", "ee_upper_bound")
 DETAILS = ("history_objective", "history_ee", "history_sum_se", "link_histogram")
@@ -138,15 +141,15 @@ def model_fingerprint() -> list[float]:
     network = draw_network(parameters)
     links = share_rule(network.gain, parameters.serving_share, parameters.max_users_per_ap)
     scored = evaluate(network, parameters, eta=np.linspace(0.2, 1, network.users), association=links)
-    # Stored tables hold this list, so a newer column such as p5_se must stay out of it.
-    return [float(value) for name, value in outcome(scored).items() if name in OUTCOME and name != "p5_se"]
+    row = outcome(scored)
+    return [float(row[name]) for name in _FINGERPRINT]
 
 
 def _per_user(solution: Solution, parameters: Parameters) -> Row:
     """Return each user's figures, under the rounding that the table shows."""
     if parameters.rounding == "threshold":
         solution = solution.thresholded or solution
-    sinr = np.expm1(np.log(2) * solution.se / parameters.prelog)
+    sinr = np.expm1(solution.se / se_per_nat(parameters))
     values = (solution.se, sinr, solution.eta * parameters.max_power_w, solution.association.sum(axis=0))
     return {name: each.tolist() for name, each in zip(PER_USER, values, strict=True)}
 

@@ -76,3 +76,8 @@ def sinr_terms(channel: Channel, eta: Floats, association: Links, weights: Float
 def spectral_efficiency(sinr: Floats, parameters: Parameters) -> Floats:
     r"""Return the spectral efficiency (3), :math:`w \log_2(1 + \Gamma_t)`, in bit/s/Hz."""
     return parameters.prelog * np.log2(1 + sinr)
+
+
+def se_per_nat(parameters: Parameters) -> float:
+    r"""Return the bit/s/Hz that (3) gives for each unit of :math:`\ln(1 + \Gamma_t)`."""
+    return float(parameters.prelog / np.log(2))

@@ -44,7 +44,7 @@ def ascend(problem: Problem, steps: Steps) -> tuple[list[Point], StopReason]:
         if len(path) > 1:
             point = replace(point, weights=renewed_weights(problem, point.eta))  # (10)
         try:
-            point = point.with_powers(steps.power(point))  # (29)
+            point = replace(point, eta=steps.power(point))  # (29)
             if problem.has_free_links:
                 point = replace(point, association=steps.links(point))  # (30)
         except SolverError:

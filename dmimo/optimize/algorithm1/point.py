@@ -1,7 +1,7 @@
 """A point of the relaxed problem, and the auxiliary variables that make both quadratic transforms tight there."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -24,12 +24,6 @@ class Point:
     eta: Floats
     association: Floats
     weights: Floats
-
-    def with_powers(self, eta: Floats) -> "Point":
-        """Return the point at other powers. It keeps the couplings, which do not depend on them."""
-        point = replace(self, eta=eta)
-        vars(point)["couplings"] = self.couplings
-        return point
 
     @cached_property
     def active(self) -> Floats:

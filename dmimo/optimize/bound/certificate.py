@@ -3,8 +3,9 @@
 from dmimo.errors import InputError
 from dmimo.model.network import Network
 from dmimo.model.power import energy_efficiency
+from dmimo.model.sinr import se_per_nat
 from dmimo.optimize.bound.dual import proven_ratio
-from dmimo.optimize.bound.relaxation import nats_per_se, relax
+from dmimo.optimize.bound.relaxation import relax
 from dmimo.optimize.exact.solver import ROUND_OFF, with_decoding
 from dmimo.optimize.problem import make_problem
 from dmimo.optimize.schemes import get_scheme
@@ -31,7 +32,7 @@ def upper_bound(network: Network, parameters: Parameters, *, scheme: str = "join
     relaxation = relax(problem)
     if not (relaxation.heights > -float("inf")).any(axis=(1, 2, 3)).all():  # some user can never reach its floor
         return 0.0
-    se_per_watt = proven_ratio(relaxation, tune(relaxation)) / nats_per_se(parameters)
+    se_per_watt = proven_ratio(relaxation, tune(relaxation)) * se_per_nat(parameters)
     return with_decoding(energy_efficiency(se_per_watt, 1, parameters), parameters) * (1 + ROUND_OFF)
 
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from dmimo.model.arrays import Bools, Floats, Ints
 from dmimo.model.evaluation import TOLERANCE
+from dmimo.model.sinr import se_per_nat
 from dmimo.optimize.problem import Problem
-from dmimo.parameters import Parameters
 
 # These set how tight the bound is, and how long it takes. It is valid for any values.
 LISTED_APS = 24  # a user's other APs share one option
@@ -35,16 +35,11 @@ class Relaxation(NamedTuple):
     heights: Floats  # (T, C, S, L) H, each plane at J = 0; -inf if no answer to (15) needs the plane
 
 
-def nats_per_se(parameters: Parameters) -> float:
-    """The rate ln(1 + SINR) that gives an SE of 1 bit/s/Hz in (3)."""
-    return float(np.log(2) / parameters.prelog)
-
-
 def relax(problem: Problem) -> Relaxation:
     """List every user's options, and cover the rate of each with planes."""
     p = problem.parameters
-    floors = nats_per_se(p) * np.maximum(problem.floors - TOLERANCE, 0)
-    target = nats_per_se(p) * max(p.sum_se_target - TOLERANCE, 0)
+    floors = np.maximum(problem.floors - TOLERANCE, 0) / se_per_nat(p)
+    target = max(p.sum_se_target - TOLERANCE, 0) / se_per_nat(p)
     options = (_options(problem, user) for user in range(p.users))
     ap, is_several, signal, own, cross = map(np.array, zip(*options, strict=True))
     # Equal steps in ln(1 + gain * power) would have equal lifts. Ours shrink towards full power, which many users take.

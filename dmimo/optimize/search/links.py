@@ -237,7 +237,7 @@ def _best_pairs(
     for _ in range(1 + min(n, swapped)):
         rise = added * signal
         if j >= 0:
-            _subtract_loss(rise, weights[j], inverse[j, j], z[j], added, disturbance)
+            rise -= np.square(weights[j] - z[j] * added) / (inverse[j, j] + np.square(z[j]) / disturbance)
         _pick_best(rise, serves, kind, best)
         for ap in best.ravel():
             if ap >= 0:
@@ -245,17 +245,6 @@ def _best_pairs(
         j = int(np.argmax(usefulness))
         usefulness[j] = -np.inf
     return pairs
-
-
-def _subtract_loss_arrays(rise: Floats, weight: float, pivot: float, z: Floats, added: Floats, new: Floats) -> None:
-    rise -= (weight - z * added) ** 2 / (pivot + z**2 / new)
-
-
-@array_form(_subtract_loss_arrays)
-@compiler.kernel
-def _subtract_loss(rise: Floats, weight: float, pivot: float, z: Floats, added: Floats, new: Floats) -> None:
-    for m in range(len(rise)):
-        rise[m] -= (weight - z[m] * added[m]) ** 2 / (pivot + z[m] ** 2 / new[m])
 
 
 def _pick_best_arrays(values: Floats, serves: Bools, kind: Ints, best: Ints) -> None:

@@ -22,18 +22,11 @@ def list_moves(stage: Stage, current: Candidate) -> tuple[Moves, Limits]:
     least, wake_cost = np.zeros(len(load) + 1, dtype=np.int64), np.zeros(len(load) + 1)
     wake_cost[:-1] = current.se_per_watt * problem.prices.ap_w * ~problem.always_on
     if problem.has_fixed_association:  # an AP's users come and go as one
-        moves, load, least[:-1], capacity = (
-            _ap_moves(stage, current, link_cost),
-            np.minimum(load, 1),
-            problem.always_on,
-            1,
-        )
+        moves, load = _ap_moves(stage, current, link_cost), np.minimum(load, 1)
+        least[:-1], capacity = problem.always_on, 1
     else:
-        moves, least[:-1], capacity = (
-            _link_moves(stage, current, load, link_cost),
-            problem.must_serve,
-            p.max_users_per_ap,
-        )
+        moves = _link_moves(stage, current, load, link_cost)
+        least[:-1], capacity = problem.must_serve, p.max_users_per_ap
     if problem.admits:
         after = (apply_plan(stage, current.links, [move]) for move in zip(*moves[:3], strict=True))
         is_admitted = np.array([problem.admits(links.T) for links in after], dtype=bool)

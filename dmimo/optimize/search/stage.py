@@ -6,6 +6,7 @@ import numpy as np
 
 from dmimo.model.arrays import Bools, Floats
 from dmimo.model.power import energy_efficiency
+from dmimo.model.sinr import se_per_nat
 from dmimo.optimize.problem import Problem
 from dmimo.optimize.search.links import cross_gains, lay_out
 from dmimo.optimize.search.power import Floor, PowerState, control_power
@@ -45,7 +46,7 @@ class Stage:
     def __init__(self, problem: Problem) -> None:
         p = problem.parameters
         self.problem, self.stats = problem, lay_out(problem.channel)
-        self.se_per_nat = p.prelog / np.log(2)
+        self.se_per_nat = se_per_nat(p)
         self.floor = Floor(np.expm1(np.minimum(problem.floors / self.se_per_nat, 200)), STRICT)
         self.target, self.transmit_weight = float(p.sum_se_target), 1.0
         self.trials = 0

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dmimo.model.arrays import Bools, Floats, Ints
+from dmimo.model.arrays import Bools, Floats
 from dmimo.optimize.algorithm1.tuned.program import Rates
 from dmimo.optimize.compilation import Compiler
 
@@ -23,10 +23,8 @@ class Links(NamedTuple):
     """The arrays of :class:`~.link_program.LinkQuadratics`, with the costs and limits of the links."""
 
     linear: Floats  # (M, T)
-    weights: Floats  # (M, T)
-    received: Floats  # (M, T)
-    others: Ints  # (T, R) the users who contaminate each user
-    other_count: Ints  # (T,)
+    heard: Floats  # (M, R, T) what each link adds to the R sums that its user's q squares
+    curvature: Floats  # (M, T) −∂²q/∂x²
     link_cost: float
     ap_cost: Floats  # (M,) zero for an AP that is always on
     must_serve: Bools  # (M,)
@@ -38,6 +36,7 @@ class Ascent(NamedTuple):
 
     x: Floats  # (M, T) the links
     q: Floats  # (T,)
+    leak: Floats  # (R, T) the sums that q squares
     margin: Floats  # (M, T) by what share a link's benefit exceeds its price, from −1 to 1
     floor_price: Floats  # (T,) what each user's floor adds to the worth of its SE
     cover_price: Floats  # (T,) of (15i)
@@ -50,10 +49,10 @@ def ascend_by_ap(links: Links, rates: Rates, state: Ascent, price: float) -> flo
     slack_price = 1 / rates.se.sum() + rates.sum_bonus
     most_price = slack_price + rates.sum_penalty * (rates.sum_target > 0)
     price, stride, last_miss = min(max(price, slack_price), most_price), 0.4, 0.0
-    scratch, cover, leaks = np.zeros((6, users)), state.x.sum(axis=0), _lay_out(links, state.x)
+    scratch, cover = np.zeros((6, users)), state.x.sum(axis=0)
     stiffness = 2 * (links.link_cost + links.ap_cost.max()) + 1e-3 * slack_price  # of the penalty on (15i)
     for sweep in range(MOST_SWEEPS):
-        moved = _sweep(links, leaks, rates.kappa, state, price, cover, stiffness, scratch)
+        moved = _sweep(links, rates.kappa, state, price, cover, stiffness, scratch)
         miss = rates.sum_target
         for t in range(users):
             se = rates.se[t] + 4 * rates.kappa * (1 - 1 / _fourth_root(state.q[t]))
@@ -77,31 +76,12 @@ def _fourth_root(q: float) -> float:
     return np.sqrt(np.sqrt(max(q, LEAST_Q)))
 
 
-@compiler.allocating
-def _lay_out(links: Links, x: Floats) -> tuple[Floats, Floats, Floats]:
-    """Return what each link adds to the sums that q squares, (M, R, T), those sums, (R, T), and −∂²q/∂x², (M, T).
-
-    Users come last, so that the loops over them vectorise.
-    """
-    (aps, users), most = x.shape, links.others.shape[1]
-    heard, leak, curvature = np.zeros((aps, most, users)), np.zeros((most, users)), np.zeros((aps, users))
-    for m in range(aps):
-        for t in range(users):
-            for r in range(links.other_count[t]):
-                heard[m, r, t] = links.weights[m, t] * links.received[m, np.uint64(links.others[t, r])]
-        for r in range(most):
-            for t in range(users):
-                leak[r, t] += x[m, t] * heard[m, r, t]
-                curvature[m, t] += 2 * heard[m, r, t] * heard[m, r, t]
-    return heard, leak, curvature
-
-
 @compiler.kernel
 def _sweep(
-    links: Links, leaks: tuple, kappa: float, state: Ascent, price: float, cover: Floats, stiffness: float, rows: Floats
+    links: Links, kappa: float, state: Ascent, price: float, cover: Floats, stiffness: float, rows: Floats
 ) -> float:
-    """Let each AP choose its links again, and return by how much they changed in all."""
-    x, q, (heard, leak, curvature) = state.x, state.q, leaks
+    """Let each AP choose its links again, and return by how much they changed. Short loops let it vectorise."""
+    x, q, leak, heard, curvature = state.x, state.q, state.leak, links.heard, links.curvature
     worth, slope, gain, bend, new, cost = rows[0], rows[1], rows[2], rows[3], rows[4], rows[5]
     for t in range(len(q)):
         worth[t] = (price + state.floor_price[t]) * kappa / _fourth_root(q[t]) ** 5

@@ -44,10 +44,12 @@ def guess_links(q: LinkQuadratics, rates: Rates) -> Guess:
         return Guess(links, _present_and_next_best(q, links > 0, slope), price, np.nan)
 
     others, is_other = problem.channel.contaminators
-    linear, weights, received = map(np.ascontiguousarray, (q.linear, q.weights, q.received))
-    arrays = linear, weights, received, np.ascontiguousarray(others), is_other.sum(axis=1)
+    heard = q.received.take(others.T, axis=1)
+    heard *= q.weights[:, None, :]
+    heard *= is_other.T.astype(float, order="C")
+    arrays = np.ascontiguousarray(q.linear), heard, 2 * np.einsum("mrt,mrt->mt", heard, heard)
     costs = link_cost, np.where(problem.always_on, 0.0, ap_cost), problem.must_serve, float(capacity)
-    state = Ascent(links, value, np.zeros(links.shape), *np.zeros((2, users)))
+    state = Ascent(links, value, np.einsum("mt,mrt->rt", links, heard), np.zeros(links.shape), *np.zeros((2, users)))
     # If the present number of links is about right, the best link beyond that number just pays for itself.
     count = min(round(links.sum()), links.size - 1)
     next_gain = -rates.kappa * np.partition(-slope, count, axis=None)[count]

@@ -23,6 +23,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dmimo.model.arrays import Floats, Ints
+from dmimo.model.sinr import se_per_nat
 from dmimo.optimize.algorithm1.point import Point, aim
 
 NONE = -1  # in place of an index
@@ -92,7 +93,7 @@ def rates_at(point: Point) -> Rates:
     p, scale = point.problem.parameters, point.scale
     return Rates(
         se=point.se,
-        kappa=float(p.prelog / np.log(2)),
+        kappa=se_per_nat(p),
         exponent=1.0 if point.problem.maximises_sum_se else 0.5,
         sum_target=aim(p.sum_se_target),
         user_target=aim(point.problem.floors),
