@@ -20,12 +20,12 @@
     }, true);
 
   // Formulas and figures change their height as they are drawn, and push a link's target off the screen.
-  addEventListener("load", async () => {
+  addEventListener("load", () => {
     const target = document.querySelector(".bd-article :target");
     if (!target || performance.getEntriesByType("navigation")[0]?.type !== "navigate") return;
     let hasMoved = false;
-    for (const kind of ["wheel", "touchmove", "keydown", "pointerdown"]) addEventListener(kind, () => (hasMoved = true));
-    addEventListener("hashchange", () => (hasMoved = true));
+    for (const kind of ["wheel", "touchmove", "keydown", "pointerdown", "hashchange"])
+      addEventListener(kind, () => (hasMoved = true));
     const show = () => hasMoved || target.scrollIntoView({ behavior: "instant" });
     new ResizeObserver(show).observe(target.closest(".bd-article"));
   });
