@@ -1,6 +1,7 @@
 """Compile loops with Numba. Where Numba is missing, as in a browser, the same source runs as plain Python.
 
 Numba's cache does not notice an edit to a function in another file, so a kernel stays in one file with its callers.
+Kernels are inlined. That is faster, and a process that has just compiled them then rounds as one that loads them.
 """
 
 import sys
@@ -36,20 +37,21 @@ class Compiler:
     def kernel(self, function: Function) -> Function:
         """Compile a function that only other compiled functions call, and that makes no new array.
 
-        It is inlined and counts no references, since a call or a count would cost more than the arithmetic.
+        Numba can then leave out the counting of references, which would cost more than the arithmetic.
         """
         return self._compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, forceinline=True)
 
     def allocating(self, function: Function) -> Function:
         """Compile a kernel that makes new arrays."""
-        return self._compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=True)
+        return self._compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=True, forceinline=True)
 
     def entry(self, function: Function) -> Function:
         """Compile a function that only Python calls, and keep the result on disk."""
         if numba is None:
             return _without_float_warnings(function)
         # Numba reads an outdated cache file before it rejects it, and fails there on a class that was renamed.
-        function.__qualname__ += f"_{zlib.crc32(Path(function.__code__.co_filename).read_bytes()):x}"
+        sources = Path(function.__code__.co_filename).read_bytes() + Path(__file__).read_bytes()  # with the options
+        function.__qualname__ += f"_{zlib.crc32(sources):x}"
         try:
             return uninterrupted(self._compile(function, cache=True))
         except RuntimeError:  # Numba found no folder that it can write to

@@ -60,3 +60,13 @@ def test_a_missing_package_is_named(package):
     done = subprocess.run([sys.executable, "-c", script, "solve", "--solver=reference"], capture_output=True, text=True)
     assert done.returncode > 0 and "Traceback" not in done.stderr
     assert package in done.stderr.lower() and "use the solver search" in done.stderr
+
+
+@pytest.mark.slow
+def test_the_run_that_compiles_gives_the_very_answer_of_later_runs(tmp_path):
+    """From random links, Algorithm 1 magnifies any difference in round-off."""
+    command = [sys.executable, "-m", "dmimo", "solve", "--json", "--set=initial_association=random", "--set=drop=1"]
+    settings = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    first, later = (subprocess.run(command, env=settings, capture_output=True, text=True) for _ in range(2))
+    assert "Compiling" in first.stderr and "Compiling" not in later.stderr
+    assert json.loads(first.stdout) | {"seconds": 0} == json.loads(later.stdout) | {"seconds": 0}

@@ -20,7 +20,7 @@ LEAST_Q = 0.05  # q is taken to be at least this, since its fourth root is neede
 
 
 class Links(NamedTuple):
-    """The arrays of :class:`~.link_program.LinkQuadratics`, with the costs and limits of the links."""
+    """The terms of each user's q, with the costs and limits of the links."""
 
     linear: Floats  # (M, T)
     heard: Floats  # (M, R, T) what each link adds to the R sums that its user's q squares

@@ -44,12 +44,12 @@ class Rates(NamedTuple):
 
 
 class Quadratics(NamedTuple):
-    """Each user's q = constant + linear·x − diagonal·x² − x′·gram x′. x is its block, and x′ its own links in it."""
+    """Each user's q = constant + linear·x − diagonal·x² − vᵀ gram v, with x its block and v = x[own]."""
 
     constant: Floats  # (T,)
     linear: Floats  # (T, width)
     diagonal: Floats  # (T, width)
-    own: Ints  # (T, K) the places of x′ in the block, rising, of which the first ``own_count`` are used
+    own: Ints  # (T, K) the places of the user's own links, rising, of which the first ``own_count`` are used
     own_count: Ints  # (T,)
     gram: Floats  # (T, K, K)
 
