@@ -437,7 +437,7 @@ print(f"{(1.96 * 4.5 / 0.02) ** 2 * 0.9 * 0.1:,.0f} drops")
 # %% [markdown]
 # ### Exercise: Predict, then compute
 #
-# The paper finds that rounding at 0.5 loses next to nothing. On one drop, predict what rounding does to the EE itself,
+# The paper finds that rounding at 0.5 loses almost nothing. On one drop, predict what rounding does to the EE itself,
 # and what it does to the score. Then compute both.
 
 # %% [markdown]

@@ -124,7 +124,7 @@ def _longer_pilots(network: Network, parameters: Parameters, lower: Changes, tri
 
 
 def _round_down(value: float) -> float:
-    """``value`` cut to two significant digits, or 0 if it is next to nothing."""
+    """``value`` cut to two significant digits, or 0 if it is almost nothing."""
     return float(Context(prec=2, rounding=ROUND_FLOOR).create_decimal(f"{value if value >= 1e-4 else 0:.12g}"))
 
 

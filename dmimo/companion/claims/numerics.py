@@ -99,11 +99,11 @@ for figure, axis, noun, texts in (
 
 @claim(
     "rounding-loss",
-    "Rounding at 0.5 loses next to nothing.",
+    "Rounding at 0.5 loses almost nothing.",
     paper="no noticeable loss",
     rule="Small, at each target that some drop reaches: rounding as printed, with no repair, against the relaxed EE.",
     figure="figure4",
-    headline="Rounding the relaxed links to on or off loses next to nothing.",
+    headline="Rounding the relaxed links to on or off loses almost nothing.",
     instead="it loses up to {mean:.0f}%",
 )
 def _rounding_loss(rows: Rows) -> Iterator[Check]:

@@ -137,7 +137,7 @@ figure10(
     paper="120 APs",
     rule=f"Value, at each of those targets, for {PEAK}.",
     headline="The gain from more APs ends near 120 of them.",
-    instead="EE goes on rising to {mean:.0f} APs; our axis ends at 160",
+    instead="EE goes on rising to {mean:.0f} APs; we tried no more than 160",
 )(partial(_peak_size, "aps", (0, 100), 120))
 
 
@@ -178,10 +178,10 @@ for targets, words, tested, users, peak, amended in (
 
 @figure12(
     "floor-is-free",
-    "Raising each user's floor from 0 to 0.4 bit/s/Hz costs next to nothing.",
+    "Raising each user's floor from 0 to 0.4 bit/s/Hz costs almost nothing.",
     paper="negligible",
     rule="Small, at each target that some drop reaches without a floor.",
-    headline="Promising each user 0.4 bit/s/Hz costs next to nothing.",
+    headline="Promising each user 0.4 bit/s/Hz costs almost nothing.",
     instead="it costs up to {mean:.0f}%",
 )
 def _floor_is_free(rows: Rows) -> Iterator[Check]:
