@@ -47,13 +47,13 @@ def guess_links(q: LinkQuadratics, rates: Rates) -> Guess:
     heard = q.received.take(others.T, axis=1)
     heard *= q.weights[:, None, :]
     heard *= is_other.T.astype(float, order="C")
-    arrays = np.ascontiguousarray(q.linear), heard, 2 * np.einsum("mrt,mrt->mt", heard, heard)
+    linear, curvature = np.ascontiguousarray(q.linear), 2 * np.einsum("mrt,mrt->mt", heard, heard)
     costs = link_cost, np.where(problem.always_on, 0.0, ap_cost), problem.must_serve, float(capacity)
     state = Ascent(links, value, np.einsum("mt,mrt->rt", links, heard), np.zeros(links.shape), *np.zeros((2, users)))
     # If the present number of links is about right, the best link beyond that number just pays for itself.
     count = min(round(links.sum()), links.size - 1)
     next_gain = -rates.kappa * np.partition(-slope, count, axis=None)[count]
-    price = ascend_by_ap(Links(*arrays, *costs), rates, state, link_cost / max(next_gain, 1e-12))
+    price = ascend_by_ap(Links(linear, heard, curvature, *costs), rates, state, link_cost / max(next_gain, 1e-12))
     sum_se = rates.se.sum() + 4 * rates.kappa * (1 - np.maximum(state.q, LEAST_Q) ** -0.25).sum()
     return Guess(links, _in_doubt(q, links, state.margin), price, float(sum_se))
 
