@@ -36,7 +36,6 @@ sum_se_target = 100
 
 # %% tags=["hide-input"]
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -56,8 +55,7 @@ from dmimo.model import (
     sinr_terms,
     spectral_efficiency,
 )
-from dmimo.optimize import make_problem, share_rule, strongest_with_room
-from dmimo.optimize.algorithm1 import iteration, tuned
+from dmimo.optimize import share_rule, strongest_with_room
 
 # %% tags=["hide-input"]
 table_ii = dmimo.Parameters()
@@ -222,39 +220,14 @@ say(
 #
 # **The ascent.** Each step maximises a lower bound that is tight at the current point, so it cannot lower the objective
 # $f$ *while the weights stay fixed*. But every iteration renews the weights by (10), which by erratum 6 need not help.
-# It mostly does, so we pick the least monotone run behind Figure 2, and note the largest fall of $f$ in each kind of move.
+# The [appendix](appendix.py) measures $f$ after every move, and shows the new weights lowering it.
 
 # %% tags=["hide-input"]
-runs = figure_rows("figure2").dropna(subset="history_objective")
-run = runs.iloc[
-    np.argmax([np.max(-np.diff(f) / np.abs(f[:-1])) for f in runs.history_objective])
-]
-setting = table_ii.replace(
-    drop=run["drop"], initial_association=run.initial_association
-)
-path, _ = iteration.ascend(
-    make_problem(dmimo.draw_network(setting), setting), tuned.STEPS
-)
-moves = []
-for before, after in pairwise(path):
-    renewed = replace(before, weights=after.weights)
-    stages = before, renewed, replace(renewed, eta=after.eta), after
-    moves.append(-np.diff([point.objective for point in stages]))
-
-# %% tags=["hide-input"]
-falls = (
-    pd.DataFrame(
-        moves, columns=["New weights (10)", "Power step (29)", "Association step (30)"]
-    )
-    .max()
-    .clip(0)
-)
-show_table(
-    falls.rename_axis("Move").to_frame("Largest fall of f [Mbit/J]"), formats=".1f"
-)
-say(
-    f"Here $f$ includes the penalty (28). The next steps can win a fall back. Over a whole iteration, $f$ falls in {fallen.ours.text(fallen.unit)} behind Figure 2."
-)
+say(f"""
+    The next two steps nearly always win such a loss back. Over a whole iteration, $f$ falls in
+    {fallen.ours.text(fallen.unit)} behind Figure 2. That count can change with round-off, and
+    [the ledger](claims.py#claim-monotone-ascent) judges the claim under our other readings too.
+""")
 
 # %% [markdown]
 # **Concavity.** Lemma 1 calls $2z\sqrt{\mathrm{DS}} - z^2 I$ concave. Appendix B shows that in $z$, but step (30) needs it
