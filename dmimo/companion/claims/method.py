@@ -86,7 +86,8 @@ def _tight_relaxation(rows: Rows) -> Iterator[Check]:
     rule="Always, over the runs behind Figure 2, for the largest fall of f as a share of its size: in any iteration, "
     "and in those that start with f above zero, which is at or very near a feasible point.",
     figure="figure2",
-    caveat="Theorem 1 assumes feasible points, and our starts need not be feasible.",
+    caveat="Theorem 1 assumes feasible points, and our starts need not be feasible. Falls are rare, so a few runs "
+    "decide this verdict.",
     amended="we had no check under the theorem's own assumption",
 )
 def _monotone_ascent(rows: Rows) -> Iterator[Check]:
