@@ -1,6 +1,8 @@
 """Algorithm 1: alternate between powers and links until the objective settles, then round."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +15,13 @@ from dmimo.optimize.algorithm1.point import SILENT_SUM_SE, Point, Steps
 from dmimo.optimize.algorithm1.rounding import finish, repair, round_within_rules, threshold
 from dmimo.optimize.algorithm1.start import first_association, first_powers
 from dmimo.optimize.problem import Answer, Problem
+from dmimo.optimize.search.restrictions import with_restrictions
+
+
+def solver_on(steps: Steps) -> Callable[[Problem], Answer]:
+    """Return Algorithm 1 on these steps. If it ends with our search, the restricted schemes are tried too."""
+    once = partial(run, steps=steps)
+    return lambda problem: with_restrictions(problem, once) if problem.parameters.rounding == "repair" else once(problem)
 
 
 def run(problem: Problem, steps: Steps) -> Answer:

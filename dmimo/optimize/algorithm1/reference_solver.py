@@ -9,25 +9,20 @@ import numpy as np
 from dmimo.model.arrays import Bools, Floats
 from dmimo.model.evaluation import TOLERANCE, broken_own, own_constraints
 from dmimo.model.lsfd import link_sinr
-from dmimo.optimize.algorithm1.iteration import ascend, run
+from dmimo.optimize.algorithm1.iteration import ascend, run, solver_on
 from dmimo.optimize.algorithm1.point import Point
 from dmimo.optimize.algorithm1.reference import STEPS, link_decisions
 from dmimo.optimize.algorithm1.rounding import finish, round_within_rules
 from dmimo.optimize.problem import Answer, Problem
 from dmimo.optimize.search import solver as search
-from dmimo.optimize.search.restrictions import with_restrictions
 from dmimo.optimize.search.stages import improve
+
+_solve_freely = solver_on(STEPS)
 
 
 def solve(problem: Problem) -> Answer:
     """Run Algorithm 1, and solve every step with Clarabel."""
-    if problem.constraints is not None:
-        return _solve_constrained(problem)
-    return with_restrictions(problem, _run) if problem.parameters.rounding == "repair" else _run(problem)
-
-
-def _run(problem: Problem) -> Answer:
-    return run(problem, STEPS)
+    return _solve_freely(problem) if problem.constraints is None else _solve_constrained(problem)
 
 
 def warm_up() -> None:

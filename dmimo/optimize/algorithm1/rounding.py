@@ -25,30 +25,34 @@ def threshold(problem: Problem, eta: Floats, association: Floats) -> Answer:
 def finish(relaxed: Point, steps: Steps, links: Bools) -> Answer:
     """Run the power step (29) on the rounded ``links``. While a target is missed, round up one more link and repeat.
 
-    That link is the largest fraction that is left, first among those of the users who miss their floor.
+    That link is the largest fraction that is left among those of the users who miss their floor. Other users' links
+    help only the sum target, and without such a link the power step alone is repeated.
     A target that the relaxed answer misses too is left alone.
     """
-    problem, eta = relaxed.problem, relaxed.eta
+    problem = relaxed.problem
+    least_se = np.append(problem.floors, problem.parameters.sum_se_target) - TOLERANCE
 
-    def at(powers: Floats) -> Point:
-        return Point(problem, powers, links.astype(float), serving_weights(problem.channel, powers, links))
+    def at(eta: Floats) -> Point:
+        return Point(problem, eta, links.astype(float), serving_weights(problem.channel, eta, links))
 
     def missed(point: Point) -> Bools:  # each user's floor, and last the sum target
-        targets = np.append(problem.floors, problem.parameters.sum_se_target)
-        return np.append(point.se, point.se.sum()) < targets - TOLERANCE
+        return np.append(point.se, point.se.sum()) < least_se
 
+    point, was_met = at(relaxed.eta), ~missed(relaxed)
     for step in range(1, MOST_POWER_STEPS + 1):
         with suppress(SolverError):
-            eta = steps.power(point) if (point := at(eta)).se.sum() > SILENT_SUM_SE else eta
-        lost = missed(at(eta)) & ~missed(relaxed)
+            point = at(steps.power(point)) if point.se.sum() > SILENT_SUM_SE else point
+        lost = missed(point) & was_met
         if not lost.any() or step == MOST_POWER_STEPS:
             break
         fractions = relaxed.association * ~links
         more = _round_up(problem, links, fractions * lost[:-1])
-        if (more := _round_up(problem, links, fractions) if more is None else more) is None:
-            break
-        links = more
-    return Answer(eta=eta, association=links)
+        if more is None and lost[-1]:
+            more = _round_up(problem, links, fractions)
+        if more is not None:
+            links = more
+            point = at(point.eta)
+    return Answer(eta=point.eta, association=links)
 
 
 def _round_up(problem: Problem, links: Bools, fractions: Floats) -> Bools | None:

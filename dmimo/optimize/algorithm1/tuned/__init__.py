@@ -5,25 +5,16 @@
 """
 
 from dmimo.model.propagation import draw_network
-from dmimo.optimize.algorithm1.iteration import first_point, run
+from dmimo.optimize.algorithm1.iteration import first_point, solver_on
 from dmimo.optimize.algorithm1.point import Steps
 from dmimo.optimize.algorithm1.tuned.steps import link_step, power_step
 from dmimo.optimize.compilation import announce_compilation
-from dmimo.optimize.problem import Answer, Problem, make_problem
+from dmimo.optimize.problem import make_problem
 from dmimo.optimize.search import solver as search
-from dmimo.optimize.search.restrictions import with_restrictions
 from dmimo.parameters import Parameters
 
 STEPS = Steps(power_step, link_step)
-
-
-def solve(problem: Problem) -> Answer:
-    """Run Algorithm 1 on the tuned steps."""
-    return with_restrictions(problem, _run) if problem.parameters.rounding == "repair" else _run(problem)
-
-
-def _run(problem: Problem) -> Answer:
-    return run(problem, STEPS)
+solve = solver_on(STEPS)
 
 
 def warm_up() -> None:
