@@ -4,11 +4,12 @@ Numba's cache does not notice an edit to a function in another file, so a kernel
 Kernels are inlined. That is faster, and a process that has just compiled them then rounds as one that loads them.
 """
 
+import subprocess
 import sys
 import warnings
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -84,23 +85,40 @@ def _warn_of_no_cache() -> None:
 
 
 @contextmanager
-def announce_compilation(solver: str) -> Iterator[None]:
-    """Print one line on standard error if Numba compiles in this block, and nothing if it loads from its cache."""
-    with nullcontext() if numba is None else numba.core.event.install_listener("numba:compile", _announcer(solver)):
+def announce_compilation(solver: str, *, meanwhile: str | None = None) -> Iterator[None]:
+    """Print one line on standard error if Numba compiles in this block, and nothing if it loads from its cache.
+
+    If it compiles, a second process compiles the solver ``meanwhile`` into the cache, and the block waits for it.
+    """
+    if numba is None:
         yield
+        return
 
-
-def _announcer(solver: str) -> Any:
     class Announcer(numba.core.event.Listener):
         has_spoken = False
 
         def on_start(self, event: object) -> None:
             if not self.has_spoken:
+                self.has_spoken = True
                 message = f"Compiling the solver {solver}. This happens once, and takes under a minute."
                 print(message, file=sys.stderr, flush=True)
-                self.has_spoken = True
+                if meanwhile:
+                    afterwards.enter_context(_compiling_apart(meanwhile))
 
         def on_end(self, event: object) -> None:
             """Say nothing more: the result follows."""
 
-    return Announcer()
+    with ExitStack() as afterwards, numba.core.event.install_listener("numba:compile", Announcer()):
+        yield
+
+
+@contextmanager
+def _compiling_apart(solver: str) -> Iterator[None]:
+    """If this process fails, nothing is lost: the solver is compiled at its first use."""
+    command = [sys.executable, "-c", f"from dmimo.optimize.solvers import load_built_in; load_built_in({solver!r})"]
+    with subprocess.Popen(command, cwd=Path(__file__).parents[2], stderr=subprocess.DEVNULL) as process:
+        try:
+            yield
+            process.wait()
+        finally:
+            process.kill()

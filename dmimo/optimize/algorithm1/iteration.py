@@ -21,7 +21,9 @@ from dmimo.optimize.search.restrictions import with_restrictions
 def solver_on(steps: Steps) -> Callable[[Problem], Answer]:
     """Return Algorithm 1 on these steps. If it ends with our search, the restricted schemes are tried too."""
     once = partial(run, steps=steps)
-    return lambda problem: with_restrictions(problem, once) if problem.parameters.rounding == "repair" else once(problem)
+    return lambda problem: (
+        with_restrictions(problem, once) if problem.parameters.rounding == "repair" else once(problem)
+    )
 
 
 def run(problem: Problem, steps: Steps) -> Answer:

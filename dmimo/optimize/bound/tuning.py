@@ -117,7 +117,9 @@ def _respond(
                 top = max(top, heights[t, c, j, i] + by_level[t, i])
             refund[c, j], value[c, j] = total, total + top + by_option[t, c]
             best[t] = max(best[t], value[c, j])
-        behind[t] -= temperature / 2  # so that every plane is tried again in time
+        # Rows change through views, since an assignment to a row is slow to compile.
+        lags, of_option, of_level = behind[t], option[t], level[t]
+        lags -= temperature / 2  # so that every plane is tried again in time
         for c, j in near:
             behind[t, c, j] = best[t] - value[c, j]
             if behind[t, c, j] < REACH * temperature:
@@ -132,7 +134,9 @@ def _respond(
                 row, slope, share = harm[c], slopes[t, c, j], Single(mass)
                 for i in range(len(asked)):
                     given_back[i] += share if asked[i] > slope * row[i] else zero
-        whole = option[t].sum()
-        rate[t], option[t], level[t] = rate[t] / whole, option[t] / whole, level[t] / whole
+        whole = sum(of_option)
+        rate[t] /= whole
+        of_option /= whole
+        of_level /= whole
         given_back *= Single(1 / whole)
     return best, rate, option, level, refunded

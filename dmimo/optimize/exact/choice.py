@@ -41,7 +41,7 @@ def best_choice(
     """
     best, unexplored, steps = cutoff, cutoff, 0
     choice = np.full(tables.shape[1], -1)
-    least_w = base_w + max(rules.aps_w[1:].min(), rules.aps_w[rules.always_on])
+    least_w = base_w + max(min(rules.aps_w[1:]), rules.aps_w[rules.always_on])
     for se in tables:
         rest = _most_se_by_links(se, rules)
         for links in range(rest.shape[1]):
@@ -86,7 +86,7 @@ def _descend(
     picked = np.full(users, -1)
     # Entry t of each describes the users before t: their SE, the links that they left, and the APs that they use.
     gathered, left, serving = np.zeros(users), np.full(users, links), np.full(users, 0)
-    user, steps = 0, 0
+    user, steps = np.int64(0), 0  # for a literal 0, Numba would compile the kernels below once more
     while user >= 0 and steps < most_steps:
         picked[user] += 1
         if picked[user] == len(rules.sets):

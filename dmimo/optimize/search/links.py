@@ -148,7 +148,7 @@ def list_changes(
         kind: (T, M) 0 or 1, or −1 where a link is not allowed. The ``keep`` best APs of each kind are listed.
         swapped: how many of a user's links, the least useful ones, may be swapped.
     """
-    most, coherent = 0, np.zeros((stats.pilots.max() + 1, links.shape[1]))
+    most, coherent = 0, np.zeros((max(stats.pilots) + 1, links.shape[1]))
     for t in range(len(eta)):
         _add_product(coherent[stats.pilots[t]], eta[t], stats.amplitude[t], stats.amplitude[t])
         n = len(_serving(links, t))
@@ -201,7 +201,7 @@ def _border(
             _add(z[j], inverse[j, i], cross[i])
         _add(signal, -weights[j], cross[j])
         _add_product(disturbance, -1.0, cross[j], z[j])
-    return z, signal, np.maximum(disturbance, 0.0) + np.where(strong[t], incoherent[1], incoherent[0])
+    return z, signal, np.maximum(disturbance, 0.0) + (strong[t] * incoherent[1] + (1 - strong[t]) * incoherent[0])
 
 
 @array_form(lambda total, scale, values: np.add(total, scale * values, out=total))

@@ -43,7 +43,7 @@ def marginal_rate(moves: Moves, limits: Limits) -> float:
     load, least, wake_cost, capacity, surplus = limits
     if surplus > 1:
         return 1.0
-    rates, offered = np.zeros(owner.max() + 1), np.zeros(owner.max() + 1)
+    rates, offered = np.zeros(max(owner) + 1), np.zeros(max(owner) + 1)
     for i in range(len(gain)):
         price = cost[i] + _ap_cost(load, wake_cost, off[i], on[i])
         if price > 0 and gain[i] > price * rates[owner[i]] and _breaches(load, least, capacity, off[i], on[i]) <= 0:
@@ -110,7 +110,7 @@ def grow_plans(
     other users' powers adapt.
     """
     plans, worths = np.full((len(seeds), depth), -1), np.full(len(seeds), -np.inf)
-    is_busy = np.zeros(moves.owner.max() + 1, np.bool_)
+    is_busy = np.zeros(max(moves.owner) + 1, np.bool_)
     for row, seed in enumerate(seeds):
         load, surplus, net, breaches, length = limits.load.copy(), limits.surplus, 0.0, 0, 0
         is_busy.fill(False)

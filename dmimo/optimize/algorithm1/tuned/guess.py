@@ -46,11 +46,13 @@ class Ascent(NamedTuple):
 def ascend_by_ap(links: Links, rates: Rates, state: Ascent, price: float) -> float:
     """Improve ``state``, starting at this ``price`` of one bit/s/Hz. Return the price at which it ends."""
     users = len(state.q)
-    slack_price = 1 / rates.se.sum() + rates.sum_bonus
+    slack_price = 1 / sum(rates.se) + rates.sum_bonus
     most_price = slack_price + rates.sum_penalty * (rates.sum_target > 0)
     price, stride, last_miss = min(max(price, slack_price), most_price), 0.4, 0.0
-    scratch, cover = np.zeros((6, users)), state.x.sum(axis=0)
-    stiffness = 2 * (links.link_cost + links.ap_cost.max()) + 1e-3 * slack_price  # of the penalty on (15i)
+    scratch, cover = np.zeros((6, users)), np.zeros(users)
+    for (_, t), link in np.ndenumerate(state.x):
+        cover[t] += link
+    stiffness = 2 * (links.link_cost + max(links.ap_cost)) + 1e-3 * slack_price  # of the penalty on (15i)
     for sweep in range(MOST_SWEEPS):
         moved = _sweep(links, rates.kappa, state, price, cover, stiffness, scratch)
         miss = rates.sum_target
@@ -65,7 +67,7 @@ def ascend_by_ap(links: Links, rates: Rates, state: Ascent, price: float) -> flo
         # The price's stride grows while the miss keeps its sign, and shrinks when it overshoots.
         stride, last_miss = min(stride * (1.4 if miss * last_miss >= 0 else 0.4), 1.5), miss
         new_price = min(max(price * np.exp(stride * np.sign(miss)), slack_price), most_price)
-        if sweep and moved < SETTLED * cover.sum() and abs(new_price / price - 1) < 0.03:
+        if sweep and moved < SETTLED * sum(cover) and abs(new_price / price - 1) < 0.03:
             break
         price = new_price
     return price

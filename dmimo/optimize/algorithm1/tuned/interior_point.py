@@ -9,7 +9,8 @@ change by some e:
 The matrix is never formed. The shortfalls p and then ρ are eliminated by hand, each block of x is factored, the
 APs' unknowns are solved from their Schur complement, and the sum SE's rank-one term is left to Sherman-Morrison.
 
-All kernels share this file, as :mod:`~dmimo.optimize.compilation` requires.
+All kernels share this file, as :mod:`~dmimo.optimize.compilation` requires. None makes an array: counting the
+references to a program's arrays would make them slow to compile.
 """
 
 from typing import NamedTuple
@@ -56,6 +57,9 @@ class Factors(NamedTuple):
     rho_pivot: Floats  # (T,) ρ's diagonal entry once p is eliminated
     blocks: Floats  # (blocks, width, width) LDLᵀ of each block
     border: Floats  # LDLᵀ of the Schur complement on s and the loads
+    sum_response: Floats  # (unknowns,) Sherman-Morrison's correction for each unit of the sum of Δρ
+    squares: Floats  # (2, width, width) room for a block's inverse
+    spare: Floats  # (5, constraints) room for vectors
 
 
 class Result(NamedTuple):
@@ -132,11 +136,11 @@ def _psi(rho: float) -> float:
     return root * root * root * root
 
 
-@compiler.allocating
-def _jacobian_times(program: Program, at: Layout, slope: Floats, psi_slope: Floats, y: Floats) -> Floats:
-    """Compute the product J y. For the linear constraints that is g less its constant."""
+@compiler.kernel
+def _jacobian_times(program: Program, at: Layout, slope: Floats, psi_slope: Floats, y: Floats, g: Floats) -> None:
+    """Write the product J y to ``g``. For the linear constraints that is g less its constant."""
     aps, kappa, users = program.aps, program.rates.kappa, len(psi_slope)
-    g = np.zeros(at.constraints)
+    g.fill(0.0)
     for j in range(at.s):
         g[j] = y[j]
         g[at.upper + j] = -y[j] + (y[at.s + aps.switch_of[j]] if aps.switch_of[j] >= 0 else 0.0)
@@ -154,14 +158,13 @@ def _jacobian_times(program: Program, at: Layout, slope: Floats, psi_slope: Floa
     for t in range(users + 1):
         g[at.target + t] += y[at.shortfall + t]
         g[at.positive + t] = y[at.shortfall + t]
-    return g
 
 
-@compiler.allocating
-def _constraints(program: Program, at: Layout, y: Floats, slope: Floats, psi_slope: Floats) -> Floats:
-    """Compute g(y), and write the derivatives of q and ψ at y to ``slope`` and ``psi_slope``."""
+@compiler.kernel
+def _constraints(program: Program, at: Layout, y: Floats, slope: Floats, psi_slope: Floats, g: Floats) -> None:
+    """Write g(y) to ``g``, and the derivatives of q and ψ at y to ``slope`` and ``psi_slope``."""
     aps, rates, users = program.aps, program.rates, len(psi_slope)
-    g = _jacobian_times(program, at, slope, psi_slope, y)
+    _jacobian_times(program, at, slope, psi_slope, y, g)
     for j in range(at.s):
         g[at.upper + j] += aps.switch_of[j] < 0
     for m in range(aps.switches):
@@ -179,7 +182,6 @@ def _constraints(program: Program, at: Layout, y: Floats, slope: Floats, psi_slo
         g[at.cover + t] -= program.variables.cover_needed[t]
         g[at.target + t] = g[at.target + t] - rates.user_target[t] + rates.se[t]
         g[at.target + users] += rates.se[t]
-    return g
 
 
 @compiler.kernel
@@ -194,11 +196,11 @@ def _sum_se_terms(program: Program, at: Layout, y: Floats) -> tuple[float, float
     return worth + rates.sum_bonus, (1 - rates.exponent) * worth / total
 
 
-@compiler.allocating
-def _descent(program: Program, at: Layout, y: Floats, slope: Floats, psi_slope: Floats, u: Floats) -> Floats:
-    """Compute Jᵀu − ∇f, the right side of Newton's system. It is zero at the optimum."""
+@compiler.kernel
+def _descent(program: Program, at: Layout, y: Floats, slope: Floats, psi_slope: Floats, u: Floats, r: Floats) -> None:
+    """Write Jᵀu − ∇f, the right side of Newton's system, to ``r``. It is zero at the optimum."""
     aps, rates, variables, users = program.aps, program.rates, program.variables, len(psi_slope)
-    r = np.zeros(at.unknowns)
+    r.fill(0.0)
     for j in range(at.s):
         r[j] = u[j] - u[at.upper + j] - variables.cost[j] - 2 * variables.square_cost[j] * y[j]
         if aps.switch_of[j] >= 0:
@@ -216,7 +218,6 @@ def _descent(program: Program, at: Layout, y: Floats, slope: Floats, psi_slope: 
     for t in range(users + 1):
         penalty = rates.user_penalty if t < users else rates.sum_penalty
         r[at.shortfall + t] = u[at.target + t] + u[at.positive + t] - penalty
-    return r
 
 
 # Dense symmetric matrices, of which the lower triangle is stored
@@ -307,7 +308,7 @@ def _factor_blocks(program: Program, at: Layout, y: Floats, u: Floats, f: Factor
         _factor_ldl(f.blocks[b], starts[b + 1] - starts[b], starts[b + 1] - starts[b])
 
 
-@compiler.allocating
+@compiler.kernel
 def _factor_border(program: Program, at: Layout, f: Factors) -> None:
     """Factor the Schur complement on the APs' unknowns: each s, then a multiplier for each bounded load.
 
@@ -319,7 +320,7 @@ def _factor_border(program: Program, at: Layout, f: Factors) -> None:
             border[i, j] = 0.0
         load = i - aps.switches
         border[i, i] = w[at.switch + i] if load < 0 else -1 / (w[at.least + load] + w[at.most + load])
-    inverse, unit = np.zeros(f.blocks.shape[1:]), np.zeros(f.blocks.shape[1:])
+    inverse, unit = f.squares[0], f.squares[1]
     for b in range(len(starts) - 1):
         first, size = starts[b], starts[b + 1] - starts[b]
         _invert_ldl(f.blocks[b], size, inverse, unit)
@@ -347,11 +348,13 @@ def _solve_blocks(program: Program, f: Factors, b: Floats) -> None:
         _solve_ldl(f.blocks[block], starts[block + 1] - starts[block], b[starts[block] :])
 
 
-@compiler.allocating
+@compiler.kernel
 def _solve_border(program: Program, at: Layout, f: Factors, b: Floats) -> None:
     """Solve for s, write it to ``b``, and take the APs' unknowns over to the right side of the blocks."""
-    aps, w = program.aps, f.weight
-    x, border = b.copy(), np.zeros(len(f.border))
+    aps, w, x, border = program.aps, f.weight, f.spare[0], f.spare[1]
+    for j in range(at.s):
+        x[j] = b[j]
+    border.fill(0.0)
     _solve_blocks(program, f, x)
     _add_scaled(border, 1.0, b[at.s :], aps.switches)
     for j in range(at.s):
@@ -359,7 +362,7 @@ def _solve_border(program: Program, at: Layout, f: Factors, b: Floats) -> None:
             border[aps.switch_of[j]] += w[at.upper + j] * x[j]
         if aps.load_of[j] >= 0:
             border[aps.switches + aps.load_of[j]] -= x[j]
-    _solve_ldl(f.border, len(border), border)
+    _solve_ldl(f.border, len(f.border), border)
     for j in range(at.s):
         if aps.switch_of[j] >= 0:
             b[j] += w[at.upper + j] * border[aps.switch_of[j]]
@@ -388,9 +391,9 @@ def _solve_without_sum(program: Program, at: Layout, f: Factors, b: Floats) -> f
     return total
 
 
-@compiler.allocating
-def _factor(program: Program, at: Layout, y: Floats, u: Floats, f: Factors, scale: float) -> Floats:
-    """Factor Newton's matrix. Returns Sherman-Morrison's correction for each unit of the sum of Δρ."""
+@compiler.kernel
+def _factor(program: Program, at: Layout, y: Floats, u: Floats, f: Factors, scale: float) -> None:
+    """Factor Newton's matrix."""
     _factor_blocks(program, at, y, u, f, scale)
     if len(f.border):
         _factor_border(program, at, f)
@@ -398,25 +401,25 @@ def _factor(program: Program, at: Layout, y: Floats, u: Floats, f: Factors, scal
     stiffness = _sum_se_terms(program, at, y)[1] + _in_series(
         f.weight[at.target + users], f.weight[at.positive + users]
     )
-    response = np.zeros(at.unknowns)
+    response = f.sum_response
+    response.fill(0.0)
     for t in range(users):
         response[at.rho + t] = 1.0
     share = 1 / (1 / (kappa * kappa * stiffness) + _solve_without_sum(program, at, f, response))
     for i in range(at.unknowns):
         response[i] *= share
-    return response
 
 
-@compiler.allocating
-def _solve_newton(program: Program, at: Layout, f: Factors, sum_response: Floats, b: Floats) -> None:
+@compiler.kernel
+def _solve_newton(program: Program, at: Layout, f: Factors, b: Floats) -> None:
     """Solve Newton's system in place."""
     users, kappa = len(f.rho_pivot), program.rates.kappa
-    share = np.zeros(users + 1)  # of a change in SE that its shortfall takes up
+    share = f.spare[2]  # of a change in SE that its shortfall takes up
     for t in range(users + 1):
         share[t] = f.weight[at.target + t] / (f.weight[at.target + t] + f.weight[at.positive + t])
     for t in range(users):
         b[at.rho + t] -= kappa * (share[t] * b[at.shortfall + t] + share[users] * b[at.shortfall + users])
-    _add_scaled(b, -_solve_without_sum(program, at, f, b), sum_response, at.shortfall)
+    _add_scaled(b, -_solve_without_sum(program, at, f, b), f.sum_response, at.shortfall)
     for t in range(users + 1):
         b[at.shortfall + t] /= f.weight[at.target + t] + f.weight[at.positive + t]
     for t in range(users):
@@ -432,19 +435,18 @@ def _is_equality(program: Program, at: Layout, i: int) -> bool:
     return program.variables.cover_is_exact and at.cover <= i < at.sinr
 
 
-@compiler.allocating
-def _first_iterate(program: Program, at: Layout, f: Factors) -> tuple[Floats, Floats, Floats]:
+@compiler.kernel
+def _first_iterate(program: Program, at: Layout, f: Factors, y: Floats, v: Floats, u: Floats, g: Floats) -> None:
     """Start with y near the guess but inside its bounds, positive slacks, and multipliers near the expected price."""
     rates, users = program.rates, len(f.rho_pivot)
-    y, v, u = np.zeros(at.unknowns), np.zeros(at.constraints), np.zeros(at.constraints)
     for j in range(at.s):
         y[j] = FIRST_SLACK + (1 - 3 * FIRST_SLACK) * program.variables.guess[j]
         if program.aps.switch_of[j] >= 0:
             y[at.s + program.aps.switch_of[j]] = max(y[at.s + program.aps.switch_of[j]], y[j] + FIRST_SLACK)
-    g = _constraints(program, at, y, f.slope, f.psi_slope)
+    _constraints(program, at, y, f.slope, f.psi_slope, g)
     for t in range(users):
         y[at.rho + t] = 4 * (1 - max(g[at.sinr + t] + 0.9, 0.3) ** -0.25)
-    g = _constraints(program, at, y, f.slope, f.psi_slope)
+    _constraints(program, at, y, f.slope, f.psi_slope, g)
     product = 0.3 * program.expected_price
     for i in range(at.positive):
         v[i] = 0.0 if _is_equality(program, at, i) else max(g[i], FIRST_SLACK)
@@ -457,33 +459,6 @@ def _first_iterate(program: Program, at: Layout, f: Factors) -> tuple[Floats, Fl
         u[at.positive + t] = max(penalty - u[at.target + t], 0.1 * penalty)
         y[at.shortfall + t] = product / u[at.positive + t]
         v[at.positive + t] = y[at.shortfall + t]
-    return y, v, u
-
-
-@compiler.allocating
-def _direction(
-    program: Program,
-    at: Layout,
-    f: Factors,
-    sum_response: Floats,
-    y: Floats,
-    v: Floats,
-    u: Floats,
-    g: Floats,
-    aim: Floats,
-) -> tuple[Floats, Floats, Floats]:
-    """Compute Newton's Δy, Δv and Δu. ``aim`` is the slack that each constraint should have at its multiplier."""
-    du, dv = np.zeros(at.constraints), np.zeros(at.constraints)
-    for i in range(at.constraints):
-        du[i] = u[i] + f.weight[i] * (aim[i] - g[i])
-    dy = _descent(program, at, y, f.slope, f.psi_slope, du)
-    _solve_newton(program, at, f, sum_response, dy)
-    dg = _jacobian_times(program, at, f.slope, f.psi_slope, dy)
-    for i in range(at.constraints):
-        du[i] = f.weight[i] * (aim[i] - g[i] - dg[i])
-        if v[i] > 0:
-            dv[i] = aim[i] - v[i] - v[i] / u[i] * du[i]
-    return dy, dv, du
 
 
 @compiler.kernel
@@ -498,35 +473,44 @@ def _longest_step(at: Layout, y: Floats, v: Floats, u: Floats, dy: Floats, dv: F
     return 0.99 / inverse
 
 
-@compiler.allocating
+@compiler.kernel
 def _predict_and_correct(
-    program: Program, at: Layout, f: Factors, y: Floats, v: Floats, u: Floats, g: Floats, scale: float
+    program: Program, at: Layout, f: Factors, iterate: Floats, change: Floats, scale: float
 ) -> None:
     """Do one iteration in place: predict a step towards the optimum, then correct it for centring and curvature."""
-    sum_response, aim = _factor(program, at, y, u, f, scale), np.zeros(at.constraints)
-    dy, dv, du = _direction(program, at, f, sum_response, y, v, u, g, aim)
-    step = _longest_step(at, y, v, u, dy, dv, du)
+    y, v, u, g, dy, dv, du = iterate[0], iterate[1], iterate[2], iterate[3], change[0], change[1], change[2]
+    aim, dg = f.spare[3], f.spare[4]  # aim is the slack that each constraint should have at its multiplier
+    aim.fill(0.0)
+    is_corrected = False
+    while True:  # twice; written out, Newton's step would be compiled twice too
+        for i in range(at.constraints):
+            du[i] = u[i] + f.weight[i] * (aim[i] - g[i])
+        _descent(program, at, y, f.slope, f.psi_slope, du, dy)
+        _solve_newton(program, at, f, dy)
+        _jacobian_times(program, at, f.slope, f.psi_slope, dy, dg)
+        for i in range(at.constraints):
+            du[i] = f.weight[i] * (aim[i] - g[i] - dg[i])
+            dv[i] = aim[i] - v[i] - v[i] / u[i] * du[i] if v[i] > 0 else 0.0
+        step = _longest_step(at, y, v, u, dy, dv, du)
+        if is_corrected:
+            break
 
-    gap, predicted_gap = _dot(u, v, at.constraints), 0.0
-    for i in range(at.constraints):
-        predicted_gap += (u[i] + step * du[i]) * (v[i] + step * dv[i])
-    product = max(gap * (predicted_gap / gap) ** 3.0, 0.1 * program.rates.gap_tolerance * scale) / at.constraints
-    for i in range(at.constraints):
-        if v[i] > 0:
-            aim[i] = (product - step * du[i] * dv[i]) / u[i]  # the factor step keeps it from stalling near a target
-    scratch = f.slope[0].copy()
-    for t in range(len(f.rho_pivot)):
-        bend = 0.625 * f.psi_slope[t] / (1 - y[at.rho + t] / 4) * dy[at.rho + t] * dy[at.rho + t]  # ½ ψ″ Δρ²
-        g[at.sinr + t] -= step * (bend + _quadratic_part(program, t, dy, scratch))
-
-    dy, dv, du = _direction(program, at, f, sum_response, y, v, u, g, aim)
-    step = _longest_step(at, y, v, u, dy, dv, du)
+        gap, predicted_gap, is_corrected = _dot(u, v, at.constraints), 0.0, True
+        for i in range(at.constraints):
+            predicted_gap += (u[i] + step * du[i]) * (v[i] + step * dv[i])
+        product = max(gap * (predicted_gap / gap) ** 3.0, 0.1 * program.rates.gap_tolerance * scale) / at.constraints
+        for i in range(at.constraints):
+            if v[i] > 0:
+                aim[i] = (product - step * du[i] * dv[i]) / u[i]  # the factor step keeps it from stalling near a target
+        for t in range(len(f.rho_pivot)):
+            bend = 0.625 * f.psi_slope[t] / (1 - y[at.rho + t] / 4) * dy[at.rho + t] * dy[at.rho + t]  # ½ ψ″ Δρ²
+            g[at.sinr + t] -= step * (bend + _quadratic_part(program, t, dy, f.spare[0]))
     _add_scaled(y, step, dy, at.unknowns)
     _add_scaled(v, step, dv, at.constraints)
     _add_scaled(u, step, du, at.constraints)
 
 
-@compiler.allocating
+@compiler.kernel
 def _errors(
     program: Program, at: Layout, f: Factors, y: Floats, v: Floats, u: Floats, g: Floats
 ) -> tuple[float, float]:
@@ -535,7 +519,8 @@ def _errors(
     for i in range(at.constraints):
         broken = max(broken, -g[i] if v[i] > 0 else abs(g[i]))
         excess += abs(u[i] * g[i])
-    residual = _descent(program, at, y, f.slope, f.psi_slope, u)
+    residual = f.spare[0]
+    _descent(program, at, y, f.slope, f.psi_slope, u, residual)
     return broken, excess + 1e-3 * np.sqrt(_dot(residual, residual, at.unknowns))
 
 
@@ -546,11 +531,14 @@ def minimize(program: Program) -> Result:
     blocks, border = len(program.variables.block_start) - 1, program.aps.switches + len(program.aps.most_load)
     f = Factors(
         *(np.zeros(at.constraints), np.zeros((users, width)), np.zeros(users), np.zeros(users)),
-        *(np.zeros((blocks, width, width)), np.zeros((border, border))),
+        *(np.zeros((blocks, width, width)), np.zeros((border, border)), np.zeros(at.unknowns)),
+        *(np.zeros((2, width, width)), np.zeros((5, at.constraints))),
     )
-    y, v, u = _first_iterate(program, at, f)
+    iterate, change = np.zeros((4, at.constraints)), np.zeros((3, at.constraints))
+    y, v, u, g = iterate[0], iterate[1], iterate[2], iterate[3]
+    _first_iterate(program, at, f, y, v, u, g)
     for iteration in range(MAX_ITERATIONS):  # noqa: B007
-        g = _constraints(program, at, y, f.slope, f.psi_slope)
+        _constraints(program, at, y, f.slope, f.psi_slope, g)
         scale = 1.0 + program.rates.sum_bonus  # the objective's size, which a penalty in force raises a thousandfold
         for i in range(at.target, at.positive):
             scale += 0.3 * u[i]
@@ -563,6 +551,7 @@ def minimize(program: Program) -> Result:
             break
         for i in range(at.constraints):
             f.weight[i] = 1 / (1 / (MOST_WEIGHT * scale) + (v[i] / u[i] if v[i] > 0 else 0.0))
-        _predict_and_correct(program, at, f, y, v, u, g, scale)
+        _factor(program, at, y, u, f, scale)
+        _predict_and_correct(program, at, f, iterate, change, scale)
     sum_se = g[at.target + users] - y[at.shortfall + users] + program.rates.sum_target
     return Result(converged, y[: at.s], u[at.sinr : at.target], u[at.cover : at.sinr], sum_se, tolerance, iteration)
