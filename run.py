@@ -9,9 +9,11 @@ python3 run.py lint             style, types and the order of imports
 
 from __future__ import annotations
 
+import ast
 import hashlib
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -34,6 +36,19 @@ EXTRAS = {
 }
 NEWEST_PYTHON = (3, 14)  # that is tested; CVXPY's wheels for a new Python come months after it
 LINTERS = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"])
+UV = "uv==0.14.0"
+# A setting of pip: the variable that gives it to uv, and what separates the entries of a list there.
+UV_VARIABLES = {
+    "index-url": ("UV_DEFAULT_INDEX", ""),
+    "extra-index-url": ("UV_INDEX", " "),
+    "find-links": ("UV_FIND_LINKS", ","),
+    "constraint": ("UV_CONSTRAINT", " "),
+    "trusted-host": ("UV_INSECURE_HOST", " "),
+    "cert": ("SSL_CERT_FILE", ""),
+    "client-cert": ("SSL_CLIENT_CERT", ""),
+}
+HARMLESS_IN_PIP = {"timeout", "default-timeout", "retries", "disable-pip-version-check", "cache-dir", "no-cache-dir"}
+HARMLESS_IN_PIP |= {"progress-bar", "root-user-action", "require-virtualenv", "break-system-packages", "config-file"}
 
 
 def main(arguments: list[str]) -> int:
@@ -44,6 +59,7 @@ def main(arguments: list[str]) -> int:
         return 0
     prepare(extras_for(arguments))
     os.environ["PATH"] = f"{TOOLS}{os.pathsep}{os.environ.get('PATH', '')}"
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or every process would compile every module that it imports
     if arguments[0] == "lint":
         return max(subprocess.call([str(TOOLS / tool), *options], cwd=ROOT) != 0 for tool, *options in LINTERS)
     if arguments[0] == "test":
@@ -120,17 +136,41 @@ def make_environment() -> None:
 
 
 def install(extras: set[str]) -> None:
+    """Install the pins with uv, which is quicker, or else with pip. Python compiles later what it really imports."""
     project = f".[{','.join(sorted(extras))}]" if extras else "."
-    say(f"Installing dmimo{project[1:]} into .venv. This happens once, and takes a few minutes.")
-    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", project]
-    if not sys.dont_write_bytecode:  # Python then compiles what it needs once. Otherwise every kernel would do so again
-        pip.append("--no-compile")
-    pinned = ["--only-binary=:all:", "-r", "requirements.txt", "-c", "requirements-extras.txt"]
-    if subprocess.call([*pip, *pinned], cwd=ROOT, stdout=sys.stderr) == 0:
+    say(f"Installing dmimo{project[1:]} into .venv. This happens once.")
+    pip = [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check", "--no-compile"]
+    uv = [str(TOOLS / "uv"), "pip", "install", "--python", str(PYTHON), "--no-config"]
+    pinned = ["-e", project, "--only-binary=:all:", "-r", "requirements.txt", "-c", "requirements-extras.txt"]
+
+    def succeeds(*command: str, **variables: str) -> bool:
+        return not subprocess.call(command, cwd=ROOT, stdout=sys.stderr, env={**os.environ, **variables})
+
+    settings = uv_settings()
+    if settings and succeeds(*pip, "--quiet", "--only-binary=:all:", UV):
+        if succeeds(*uv, *pinned, **settings):
+            return
+        say("uv could not install them. Trying pip.")
+    if succeeds(*pip, *pinned):
         return
     say("The pinned versions could not be installed; some have no wheels for this machine. Trying pyproject.toml's.")
-    if subprocess.call([*pip, "--prefer-binary"], cwd=ROOT, stdout=sys.stderr):
+    if not succeeds(*pip, "-e", project, "--prefer-binary"):
         sys.exit(f"error: the installation failed; pip's reasons are above. {next_step()}")
+
+
+def uv_settings() -> dict[str, str] | None:
+    """pip's settings, which uv does not read, as uv's variables. None if pip has one that uv cannot be given."""
+    listing = subprocess.run([str(PYTHON), "-m", "pip", "config", "list"], capture_output=True, text=True)
+    found = re.findall(r"^(global|install|:env:)\.([^=]+)=(.*)$", listing.stdout, re.MULTILINE)
+    found.sort(key=lambda entry: ["global", "install", ":env:"].index(entry[0]))  # the last one wins, as in pip
+    pips = {name: ast.literal_eval(value) for _, name, value in found if name not in HARMLESS_IN_PIP}
+    if listing.returncode or pips.keys() - UV_VARIABLES.keys():
+        return None
+    settings = {"UV_INDEX_STRATEGY": "unsafe-best-match", "UV_NATIVE_TLS": "1"}  # as pip treats indexes and trust
+    for name, value in pips.items():
+        variable, separator = UV_VARIABLES[name]
+        settings[variable] = separator.join(value.split()) if separator else value
+    return settings
 
 
 def next_step() -> str:

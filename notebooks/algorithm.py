@@ -241,7 +241,7 @@ plt.show()
 #
 # - **As printed** (`rounding="threshold"`): round at one half.
 # - **Finished** (`"finish"`): round, give every user an AP with room, and run the power step again. While a target is missed that the relaxed answer
-#   met, round up the largest fraction that is left, and repeat.
+#   met, round up the largest fraction that can help it, and repeat. For a user's floor, that is one of this user's links.
 # - **With our search** (`"repair"`, the default): go on with our [local search](better_solvers.py). That answer is no longer the paper's. It comes from the library, and ignores your edits.
 
 
@@ -258,10 +258,11 @@ def finish(eta, fractions, a):
         lost = was_met & missed(eta, d, model.serving_weights(channel, eta, d))
         has_room = d.sum(axis=1, keepdims=True) < p.max_users_per_ap
         left = fractions * (~d & has_room & (fractions > 1e-3))
-        if not (lost.any() and left.any() and steps_left):
+        if not (lost.any() and steps_left):
             break
         urgent = left * lost[:-1]  # users below their floor come first
-        d.flat[(urgent if urgent.any() else left).argmax()] = True
+        useful = urgent if urgent.any() else left * lost[-1]
+        d.flat[useful.argmax()] |= useful.any()
     return dmimo.evaluate(network, p, eta=eta, association=d)
 
 

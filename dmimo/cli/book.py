@@ -28,7 +28,7 @@ def build(
     vary: VaryOption = None,
     only: Annotated[
         list[str] | None,
-        typer.Option(metavar="CHAPTER", help="Build this page alone, and keep the site's others. May be repeated."),
+        typer.Option(metavar="CHAPTER", help="Run this page alone, and keep the site's others. May be repeated."),
     ] = None,
     source: SourceOption = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the site goes.")] = Path("_build/html"),
@@ -54,7 +54,7 @@ def build(
     from dmimo.companion.site.build import build_site
     from dmimo.companion.site.runtime import FOLDER
 
-    build_site(book, out, chosen=chosen, settings=settings, vary=axes, pdf=pdf)
+    build_site(book, out, chosen=chosen, settings=settings, vary=axes, pdf=pdf, rerun=bool(only))
     if pdf:
         print(f"The PDF is {pdf.resolve()}")
     print(f"The site is ready. Open {out.resolve() / (f'{chosen[0]}.html' if only else 'index.html')}")

@@ -1,8 +1,10 @@
 """Convert rows to the table that a user or a chapter sees."""
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from dmimo.experiments.rows import DETAILS, EFFORT, OUTCOME, PER_USER, STAGES, VERDICT, Row
 
@@ -10,6 +12,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 WATTS = ("fixed_w", "aps_w", "links_w", "transmit_w", "decoding_w")
+_TEXTS = ("scheme", "solver", "status", "stop_reason", "violations", "error")
 
 
 def as_shown(row: Row, rounding: str) -> Row:
@@ -27,18 +30,23 @@ def as_shown(row: Row, rounding: str) -> Row:
     return shown
 
 
-def as_table(rows: Iterable[Row], axes: Sequence[str], *, details: bool) -> "DataFrame":
+def as_table(rows: Sequence[Row], axes: Sequence[str], *, details: bool) -> "DataFrame":
     """Return the rows as a table whose columns and types never depend on the values. ``feasible`` is 1, 0 or empty."""
     import pandas as pd
 
     stages = [prefix + name for prefix in STAGES for name in OUTCOME]
     columns = [*axes, "scheme", "solver", "drop", "status", *OUTCOME, *EFFORT, "violations", "error", *stages]
-    table = pd.DataFrame(list(rows), columns=[*columns, *(DETAILS if details else ())])
-    numbers = [*OUTCOME, "seconds", "iterations", "ee_upper_bound", *stages]
-    for name in ("violations", "error"):
-        table[name] = [text if isinstance(text, str) else "" for text in table[name]]
-    texts = ("scheme", "solver", "status", "stop_reason", "violations", "error")
-    table = table.astype({"drop": int} | dict.fromkeys(numbers, float) | dict.fromkeys(texts, str))
+    numbers = {*OUTCOME, "seconds", "iterations", "ee_upper_bound", *stages}
+
+    def column(name: str) -> Any:
+        values = [row.get(name, math.nan) for row in rows]
+        if name in numbers or name == "drop":
+            return np.array(values, int if name == "drop" else float)
+        if name in ("violations", "error"):
+            values = [text if isinstance(text, str) else "" for text in values]
+        return pd.Series(values, dtype=object).astype(str) if name in _TEXTS else pd.Series(values)
+
+    table = pd.DataFrame({name: column(name) for name in [*columns, *(DETAILS if details else ())]})
     table["ee_upper_bound"] = table["ee_upper_bound"].replace([math.inf, -math.inf], math.nan)
     table["total_w"] = table[list(WATTS)].sum(axis=1, min_count=len(WATTS))
     table["ee_feasible"] = table["ee_scored"].where(table["status"] == "feasible", 0.0)

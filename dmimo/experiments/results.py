@@ -11,7 +11,7 @@ from dmimo.experiments.frames import as_shown, as_table
 from dmimo.experiments.keys import digest, setting
 from dmimo.experiments.rows import BROKEN_RULE, Job, Row
 from dmimo.experiments.running import run_jobs
-from dmimo.experiments.store import Store, mismatch
+from dmimo.experiments.store import Store
 from dmimo.experiments.study import MAX_ROWS, Case, Study, list_cases, overridden
 from dmimo.model.solution import Status
 from dmimo.optimize.solvers import SOLVERS, solver_name
@@ -62,9 +62,7 @@ def plan_study(study: Study, parameters: Parameters, *, vary: Mapping[str, Seque
             "dmimo reproduce --out DIR computes them again."
         )
     held = [min(store.drops(key, details=study.details), study.drops) for key in keys]
-    found = (
-        mismatch(row, c.parameters, c.scheme) for c, k in zip(cases, keys, strict=True) for row in store.rows(k, 1)
-    )
+    found = (store.mismatch(key, case.parameters, case.scheme) for case, key in zip(cases, keys, strict=True))
     if stale := next(filter(None, found), None):
         notes.append(f"The model has changed since the results were stored ({stale}), so they are not used.")
         held = [0] * len(cases)

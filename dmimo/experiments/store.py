@@ -5,7 +5,7 @@ import math
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from dmimo.errors import InputWarning
 from dmimo.experiments.keys import respelt
-from dmimo.experiments.rows import DETAILS, OUTCOME, Row, outcome
+from dmimo.experiments.rows import DETAILS, OUTCOME, Row, model_fingerprint, outcome
 from dmimo.files.layouts import DECISIONS
 from dmimo.files.output import replacing
 from dmimo.model.evaluation import evaluate
@@ -76,6 +76,15 @@ class Store:
             del row["setting"], row["drop"]
             row |= {name: row[name] * row[base] for name, base in _MULTIPLES.items() if row.get(name) is not None}
         return rows
+
+    def mismatch(self, key: str, parameters: Parameters, scheme: str) -> str | None:
+        """Say which figure of a setting's stored drop 0 is no longer what it was, if any. Each is scored once."""
+        rows = self.rows(key, 1)
+        return _mismatch(json.dumps(rows[0]), parameters, scheme, self._model) if rows else None
+
+    @cached_property
+    def _model(self) -> tuple[float, ...]:
+        return tuple(model_fingerprint())
 
 
 def _has_details(table: "pa.Table") -> bool:
@@ -153,8 +162,10 @@ def _as_multiples(row: Row) -> Row:
     return {name: row[name] / row[base] if row[base] else 0.0 for name, base in present.items()}
 
 
-def mismatch(row: Row, parameters: Parameters, scheme: str) -> str | None:
-    """Score the decisions of a stored drop 0 again, and say which figure is no longer what it was, if any."""
+@lru_cache(maxsize=4096)
+def _mismatch(stored: str, parameters: Parameters, scheme: str, *model: object) -> str | None:
+    """Score a row's decisions again. The ``model`` is in the cache's key, since a notebook may change it."""
+    row = json.loads(stored)
     if row.get("eta") is None:
         return "the solver failed on drop 0, so there are no decisions to check"
     parameters = parameters.replace(drop=0)

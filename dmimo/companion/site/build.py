@@ -1,8 +1,9 @@
 """Build the site: run the notebooks, stage the pages, render them, and only then replace the last site."""
 
-import sys
 import tempfile
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,15 +19,17 @@ from dmimo.companion.site.generated import STATUS_MARK, status_tables
 from dmimo.companion.site.pages import left_out, site_notebook, tidy, with_note
 from dmimo.companion.site.pdf import SITE_PDF, check_browser, print_site
 from dmimo.companion.site.prepare import prepare
-from dmimo.companion.site.render import render_site
+from dmimo.companion.site.render import SITE, render_site
+from dmimo.companion.site.reruns import input_digests
 from dmimo.companion.site.runtime import add_runtime
 from dmimo.companion.sources import copy_parts, list_pages, source_file, title_of
+from dmimo.experiments.running import tell
 from dmimo.files.inputs import read_text
 from dmimo.files.output import replacing
 from dmimo.parameters import Parameters
 
 Page = NotebookNode | str  # a notebook that has run, or Markdown
-_LIVE_MARK = b'<div class="dmimo-live">'  # only a site that shows the live page needs its runtime
+_LIVE_MARK = '<div class="dmimo-live">'  # only a site that shows the live page needs its runtime
 _ALWAYS_FRESH = (PARAMETERS_MARK, STATUS_MARK, "{bibliography}")  # these pages depend on the code or on other pages
 
 
@@ -38,6 +41,7 @@ def build_site(
     settings: Mapping[str, Any],
     vary: Mapping[str, list[Any]],
     pdf: Path | None = None,
+    rerun: bool = False,
 ) -> None:
     """Build the chosen pages into `out`. The other pages stay as the site there has them.
 
@@ -48,6 +52,7 @@ def build_site(
         settings: The parameters that the user set, and no others.
         vary: Axes that replace the figures' own.
         pdf: A file for the book as one PDF. The site then holds a copy, and links to it.
+        rerun: Run a chosen notebook even if the site has its outputs for the same inputs.
     """
     if pdf:
         check_browser()
@@ -60,29 +65,48 @@ def build_site(
         sources = {name: path for name in names if (path := source_file(stage, name))}
         titles = {name: title_of(sources[name]) if name in sources else Path(name).name for name in names}
 
-        notebooks = {name: sources[name] for name in chosen if sources[name].suffix == ".py"}
-        prepare([path.stem for path in notebooks.values()], parameters, vary)
-        ran = run_notebooks(notebooks, {**settings, "vary": dict(vary)} if vary else settings)
-        pages: dict[str, Page] = {name: tidy(notebook, note) for name, notebook in ran.items()}
+        injected = {**settings, "vary": dict(vary)} if vary else settings
+        digests = input_digests(stage, sources, injected)
+        kept = {name: page for name in names if (page := _read(out / KEPT_PAGES, name))}
+        wanted = [name for name in chosen if name in digests]
+        notebooks = {name: sources[name] for name in wanted if rerun or _digest(kept.get(name)) != digests[name]}
+        unchanged = f" ({len(wanted) - len(notebooks)} more are unchanged)" * (len(notebooks) < len(wanted))
+        step = partial(_say_step, steps=3 if pdf else 2)
+        step(1, f"Notebooks to run: {len(notebooks)}{unchanged}.")
+        chapters = [path.stem for path in notebooks.values()]
+        pages: dict[str, Page] = {}
+        for name, notebook in run_notebooks(notebooks, injected, partial(prepare, chapters, parameters, vary)).items():
+            notebook.metadata.dmimo.inputs = digests[name]
+            pages[name] = tidy(notebook, note)
         for name, path in sources.items():
             text = read_text(path) if path.suffix == ".md" else ""
             if text and (name in chosen or any(mark in text for mark in _ALWAYS_FRESH)):
                 pages[name] = with_note(text, note)
-        pages = {name: page for name in names if (page := pages.get(name) or _read(out / KEPT_PAGES, name))}
+        pages = {name: page for name in names if (page := pages.get(name) or kept.get(name))}
 
-        print("Rendering the site.", file=sys.stderr, flush=True)
-        site = _render(stage, pages, titles, parameters, with_pdf=bool(pdf))
-        if any(_LIVE_MARK in (site / f"{name}.html").read_bytes() for name in pages):
-            add_runtime(site)
+        step(2, f"Pages to render: {len(names)}.")
+        with ThreadPoolExecutor(1) as meanwhile:
+            is_live = any(_LIVE_MARK in str(page) for page in pages.values())
+            runtime = meanwhile.submit(lambda: add_runtime(stage / SITE) if is_live else None)
+            site = _render(stage, pages, titles, parameters, with_pdf=bool(pdf))
+            runtime.result()
         for name, page in pages.items():
             _write(site / KEPT_PAGES, name, page)
         if pdf:
-            print("Printing the PDF.", file=sys.stderr, flush=True)
+            step(3, "Printing the PDF.")
             print_site(site, list(pages))
         install_site(site, out)
         if pdf:
             with replacing(pdf) as draft:
                 draft.write_bytes((site / SITE_PDF).read_bytes())
+
+
+def _say_step(step: int, text: str, *, steps: int) -> None:
+    tell(f"Step {step} of {steps}. {text}")
+
+
+def _digest(page: Page | None) -> str | None:
+    return page.metadata.dmimo.get("inputs") if isinstance(page, NotebookNode) else None
 
 
 def _render(

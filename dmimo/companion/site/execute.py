@@ -6,9 +6,9 @@ import re
 import sys
 import tempfile
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -28,14 +28,29 @@ _FILES_PER_KERNEL = 32  # this process opens 28 for each running kernel, and a f
 _SPARE_FILES = 64  # for all other work; a kernel inherits the limit, and needs about this many itself
 
 
-def run_notebooks(files: Mapping[str, Path], injected: Mapping[str, Any]) -> dict[str, NotebookNode]:
-    """Run the notebook of each page in its folder. If any raises, the error names every page that did."""
+def run_notebooks(
+    files: Mapping[str, Path], injected: Mapping[str, Any], first: Callable[[], None] = lambda: None
+) -> dict[str, NotebookNode]:
+    """Run the notebook of each page in its folder. If any raises, the error names every page that did.
+
+    ``first`` is called while the kernels get ready.
+    """
     workers = kernels_that_fit(min(len(files), cpu_count())) if files else 1
+    cores = max(2, cpu_count() // workers)
     logging.getLogger("papermill").setLevel(logging.ERROR)  # it warns of each name that a parameters cell lacks
     done, failures = {}, []
-    with tempfile.TemporaryDirectory(prefix="dmimo-") as sockets, ThreadPoolExecutor(workers) as pool:
-        manager = kernel_manager(Path(sockets), cores=max(2, cpu_count() // workers))
-        jobs = {pool.submit(_run, path, injected, manager): page for page, path in files.items()}
+    with ExitStack() as stack:
+        sockets, forking = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="dmimo-"))), None
+        # Elsewhere a fork is not safe. With a core for each notebook, it would save no time.
+        if sys.platform == "linux" and len(files) > workers and len(bytes(sockets)) < _LONGEST_SOCKET_PATH:
+            from dmimo.companion.site.forking import fork_server
+
+            forking = stack.enter_context(fork_server(sockets / "forks", _environment(cores)))
+        first()
+        manager = kernel_manager(sockets, cores, (forking and forking()) or KERNEL_COMMAND)
+        pool = stack.enter_context(ThreadPoolExecutor(workers))
+        # Late chapters are the slow ones, and should not be left for the end.
+        jobs = {pool.submit(_run, files[page], injected, manager): page for page in reversed(list(files))}
         try:
             for count, job in enumerate(as_completed(jobs), 1):
                 page = jobs[job]
@@ -51,7 +66,7 @@ def run_notebooks(files: Mapping[str, Path], injected: Mapping[str, Any]) -> dic
             manager.stop_all()
     if failures:
         raise RunError("\n\n".join(failures))
-    return done
+    return {page: done[page] for page in files}
 
 
 def kernels_that_fit(wanted: int) -> int:
@@ -105,13 +120,16 @@ def _run(path: Path, injected: Mapping[str, Any], manager: type) -> NotebookNode
     return notebook
 
 
-def kernel_manager(sockets: Path, cores: int) -> Any:
-    """A kernel manager that ignores registered kernels, and gives each kernel's sweeps a share of the cores."""
+def _environment(cores: int) -> dict[str, str]:
     environment = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "PYTHONUTF8"), "1")
     environment |= {"LOKY_MAX_CPU_COUNT": str(cores), "MPLBACKEND": "module://matplotlib_inline.backend_inline"}
     # A kernel runs in another folder, where a relative path would mean something else.
     folders = (name for name in ("DMIMO_CACHE", "DMIMO_STORED") if os.environ.get(name))
-    environment |= {name: str(Path(os.environ[name]).expanduser().resolve()) for name in folders}
+    return environment | {name: str(Path(os.environ[name]).expanduser().resolve()) for name in folders}
+
+
+def kernel_manager(sockets: Path, cores: int, command: list[str] = KERNEL_COMMAND) -> Any:
+    """A kernel manager that ignores registered kernels, and gives each kernel's sweeps a share of the cores."""
     started: list[Any] = []
 
     class OwnKernel(AsyncKernelManager):
@@ -128,7 +146,7 @@ def kernel_manager(sockets: Path, cores: int) -> Any:
 
         @property
         def kernel_spec(self) -> KernelSpec:
-            return KernelSpec(argv=KERNEL_COMMAND, env=environment, language="python")
+            return KernelSpec(argv=command, env=_environment(cores), language="python")
 
         @classmethod
         def stop_all(cls) -> None:

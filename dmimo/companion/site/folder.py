@@ -11,7 +11,7 @@ from dmimo.companion.manifest import check_writable, list_files, renew
 from dmimo.errors import InputError
 
 RECORDS = ".dmimo"
-KEPT_PAGES = f"{RECORDS}/pages"  # each page as it was run, for a later build with --only
+KEPT_PAGES = f"{RECORDS}/pages"  # each page as it was run, for later builds
 _MANIFEST = f"{RECORDS}/files.json"
 
 

@@ -11,8 +11,6 @@ from dmimo.experiments.running import duration, tell
 from dmimo.optimize.solvers import load_built_in
 from dmimo.parameters import Parameters
 
-_COMPILED = ("algorithm1", "search", "exact")
-
 
 def prepare(chapters: Sequence[str], parameters: Parameters, vary: Mapping[str, list[Any]]) -> None:
     """Get ready for the chapters with these names."""
@@ -28,6 +26,5 @@ def prepare(chapters: Sequence[str], parameters: Parameters, vary: Mapping[str, 
         if stale := check_stored():  # a changed model is no error, and each caption says what was computed instead
             advice = "dmimo reproduce renews them"
             tell(f"warning: {len(stale)} stored cases failed their check; {advice}. First: {stale[0]}")
-    if len(chapters) > 1:  # or their kernels would all compile the same solvers at once
-        for solver in _COMPILED:
-            load_built_in(solver)
+    if len(chapters) > 1:  # or their kernels would all compile it at once
+        load_built_in("algorithm1")

@@ -13,6 +13,7 @@ import yaml
 from dmimo.companion.sources import read_yaml
 from dmimo.errors import RunError
 
+SITE = "_build/html"
 # A label or a glossary term may sit on a page that --only left out.
 _LABEL_WARNINGS = ["ref.ref", "ref.term", "ref.numref", "ref.eq", "myst.xref_missing"]
 
@@ -46,7 +47,7 @@ def render_site(stage: Path, pages: list[str], *, partial: bool, with_pdf: bool)
     )
     if finished.returncode:
         raise RunError(f"the site could not be rendered:\n{_complaints(finished.stderr, stage)}")
-    site = stage / "_build" / "html"
+    site = stage / SITE
     (site / ".nojekyll").touch()  # or GitHub Pages drops the folders whose names start with _
     shutil.copyfile(str(files("plotly") / "package_data" / "plotly.min.js"), site / "_static" / "plotly.min.js")
     return site

@@ -11,7 +11,7 @@ from dmimo.experiments.cache import Cache
 from dmimo.experiments.results import case_setting, plan_study
 from dmimo.experiments.rows import Job
 from dmimo.experiments.running import duration, expected_seconds, tell
-from dmimo.experiments.store import Store, mismatch
+from dmimo.experiments.store import Store
 from dmimo.experiments.study import Study, describe, list_cases
 from dmimo.parameters import Parameters
 
@@ -41,9 +41,9 @@ def check_stored() -> list[str]:
     store, problems = Store(), []
     cases = {case_setting(case): (study, case) for study in studies() for case in list_cases(study, Parameters())[0]}
     for key, (study, case) in cases.items():
-        if rows := store.rows(key, 1):
+        if store.drops(key):
             failure = "a solver failed" if store.has_failure(key) else None
-            if cause := failure or mismatch(rows[0], case.parameters, case.scheme):
+            if cause := failure or store.mismatch(key, case.parameters, case.scheme):
                 problems.append(f"{study.name}, {case.scheme}, {describe(case.point) or 'Table II'}: {cause}.")
     return problems
 

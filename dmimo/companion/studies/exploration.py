@@ -8,6 +8,7 @@ from dmimo.model.network import Network, fit_parameters
 from dmimo.model.propagation import draw_network
 from dmimo.model.solution import Solution
 from dmimo.optimize.schemes import PAPER_SCHEMES
+from dmimo.optimize.sharing import sharing_work
 from dmimo.optimize.solve import solve
 from dmimo.parameters import Parameters
 
@@ -33,7 +34,7 @@ def explore(
     schemes: Sequence[str] = PAPER_SCHEMES,
     solver: str | None = None,
 ) -> Exploration:
-    """Solve one network afresh for each scheme and target.
+    """Solve one network for each scheme and target.
 
     Args:
         network: by default, the one that the parameters draw.
@@ -44,7 +45,8 @@ def explore(
     solver = solver or ("algorithm1" if network.aps * network.users <= MOST_PAIRS else "search")
     targets = _targets(network, parameters)
     settings = [parameters.replace(sum_se_target=target) for target in targets]
-    solutions = {name: [solve(network, each, scheme=name, solver=solver) for each in settings] for name in schemes}
+    with sharing_work():
+        solutions = {name: [solve(network, each, scheme=name, solver=solver) for each in settings] for name in schemes}
     return Exploration(network, parameters, solver, targets, solutions)
 
 

@@ -94,6 +94,20 @@ def test_finish_rounds_up_the_largest_legal_fraction_while_a_target_is_missed(sc
     assert finished.association.ravel().tolist() == links
 
 
+def test_finish_gives_no_other_user_a_link_for_a_floor_that_is_missed():
+    """Two users far apart, with two APs each. The first needs both of its APs; the second needs one."""
+    far = -160
+    network = dmimo.Network([[-110, far], [-110, far], [far, -100], [far, -101]])
+    parameters = dmimo.Parameters(sum_se_target=0)
+    links = np.array([[1, 0], [0, 0], [0, 1], [0, 0]], bool)
+    alone = dmimo.evaluate(network, parameters, eta=[1, 1e-9], association=links).se[0]
+    problem = make_problem(network, parameters.replace(user_se_target=alone + 0.05))
+    fractions = np.array([[1, 0], [1, 0], [0, 1], [0, 0.4]])
+    relaxed = Point(problem, np.ones(2), fractions, renewed_weights(problem, np.ones(2)))
+    assert min(relaxed.se) > alone + 0.05
+    assert finish(relaxed, STEPS, links).association.tolist() == [[1, 0], [1, 0], [0, 1], [0, 0]]
+
+
 def test_a_sweep_keeps_the_finished_stage_beside_the_others():
     parameters = dmimo.Parameters(aps=30, users=12, side_m=550, sum_se_target=33, drops=4)
     rows = dmimo.sweep(parameters, vary={"rounding": ["repair", "finish"]}, progress=False, jobs=1)
