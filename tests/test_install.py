@@ -78,5 +78,5 @@ def test_run_py_installs_the_pins_once(clone, tmp_path):
     assert first.stdout == second.stdout
     assert second.stdout.startswith("dmimo ")
     assert "Installing" in first.stderr
-    assert "could not be installed" not in first.stderr
+    assert "could not" not in first.stderr
     assert second.stderr == ""

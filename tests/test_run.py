@@ -1,11 +1,13 @@
-"""run.py's decisions, with pip replaced by a recorder. test_install.py runs it for real."""
+"""run.py's decisions, with the installers replaced by a recorder. test_install.py runs it for real."""
 
 import importlib.util
+import os
 import re
 import runpy
 import shutil
 import subprocess
 import sys
+from functools import partial
 from importlib.metadata import requires
 from pathlib import Path
 
@@ -57,18 +59,66 @@ def test_a_folder_that_it_did_not_make_is_kept(run):
     assert [path.name for path in run.VENV.iterdir()] == ["notes.txt"]
 
 
-def test_pins_without_wheels_give_way_to_the_ranges(run, monkeypatch, capsys):
-    pinned = []
-    monkeypatch.setattr(subprocess, "call", lambda command, **_: pinned.append("-r" in command) or int(pinned[-1]))
-    run.install(set())
-    assert pinned == [True, False]
-    assert "pinned versions could not be installed" in capsys.readouterr().err
+@pytest.fixture
+def attempts(run, monkeypatch, tmp_path):
+    """Install under a real pip configuration, with installers that fail as told. Gives the attempts, in words."""
+
+    def install(configuration="", failing=(), **variables):
+        (tmp_path / "pip.conf").write_text(configuration, encoding="utf-8")
+        mine = {name: value for name, value in os.environ.items() if not name.startswith("PIP_")}
+        # With the null device for a file, pip reads none of this machine's.
+        file = str(tmp_path / "pip.conf") if configuration else os.devnull
+        monkeypatch.setattr(os, "environ", mine | variables | {"PIP_CONFIG_FILE": file})
+        monkeypatch.setattr(subprocess, "run", partial(subprocess.run, env=os.environ))
+        monkeypatch.setattr(run, "PYTHON", Path(sys.executable))
+        made = {}
+
+        def call(command, env, **_):
+            tool = "uv" if Path(command[0]).name == "uv" else "pip"
+            name = f"{tool} {'uv' if run.UV in command else 'pins' if '-r' in command else 'ranges'}"
+            made[name] = env
+            return name in failing
+
+        monkeypatch.setattr(subprocess, "call", call)
+        run.install(set())
+        return made
+
+    return install
+
+
+@pytest.mark.parametrize(
+    ("failing", "made"),
+    [
+        ([], ["pip uv", "uv pins"]),
+        (["pip uv"], ["pip uv", "pip pins"]),
+        (["uv pins", "pip pins"], ["pip uv", "uv pins", "pip pins", "pip ranges"]),
+    ],
+)
+def test_uv_gives_way_to_pip_and_the_pins_to_the_ranges(attempts, capsys, failing, made):
+    assert list(attempts(failing=failing)) == made
+    assert ("pinned versions could not be installed" in capsys.readouterr().err) == ("pip ranges" in made)
+
+
+def test_uv_gets_the_index_and_the_certificates_that_pip_would_use(attempts):
+    configuration = (
+        "[install]\nindex-url = https://install.invalid/simple\n"
+        "[global]\nindex-url = https://global.invalid/simple\ncert = global.pem\n"
+    )
+    given = attempts(configuration, PIP_CERT="my own.pem")["uv pins"]
+    assert given["UV_DEFAULT_INDEX"] == "https://install.invalid/simple"
+    assert given["SSL_CERT_FILE"] == "my own.pem"
+
+
+@pytest.mark.parametrize("variable", ["PIP_NO_INDEX", "PIP_PROXY", "PIP_REQUIRE_HASHES"])
+def test_a_setting_that_uv_cannot_be_given_leaves_the_work_to_pip(attempts, variable):
+    assert list(attempts(**{variable: "1"})) == ["pip pins"]
 
 
 @pytest.mark.parametrize(("minor", "advice"), [(14, "Check the network"), (15, "Python 3.10 to 3.14.*python3.14")])
 def test_a_failed_installation_names_the_versions_that_work(run, monkeypatch, minor, advice):
     start = runpy.run_path(str(ROOT / "course/student/start.py"))
     monkeypatch.setattr(subprocess, "call", lambda *_, **__: 1)
+    run.uv_settings = dict
     for install in (lambda: run.install(set()), lambda: start["run"](["pip"])):
         with monkeypatch.context() as patch, pytest.raises(SystemExit) as stopped:
             patch.setattr(sys, "version_info", (3, minor, 0))

@@ -59,7 +59,7 @@ def plan_study(study: Study, parameters: Parameters, *, vary: Mapping[str, Seque
         keys = earlier
         notes.append(
             "These rows were stored by earlier solvers, and the finished stage is not stored. "
-            "dmimo reproduce --out DIR computes them again."
+            "dmimo reproduce computes them again."
         )
     held = [min(store.drops(key, details=study.details), study.drops) for key in keys]
     found = (store.mismatch(key, case.parameters, case.scheme) for case, key in zip(cases, keys, strict=True))

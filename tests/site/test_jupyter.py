@@ -149,13 +149,13 @@ def test_a_chapter_under_dmimo_lab(jupyter, book):
     page.get_by_role("heading", name="How fast can each user send?").wait_for()
 
 
-def test_links_under_dmimo_lab_lead_to_readable_pages(jupyter, book):
+def test_links_under_dmimo_lab_lead_to_readable_places(jupyter, book):
     last = re.findall(r"@\w+\{(\w+),", (book / "book/references.bib").read_text(encoding="utf-8"))[-1]
     links = {  # and what the reader must then see
         "../book/glossary.md": "Access point (AP)",
         "../book/notation.md": "Conventions",
         "../book/manual/parameters.md": "antennas",
-        "errata.py#erratum-7": None,
+        "errata.py#erratum-7": re.compile(r"^7\. "),
         "transforms.py#equation-26": None,
         f"../book/references.bib#{last}": None,
     }
@@ -172,6 +172,9 @@ def test_links_under_dmimo_lab_lead_to_readable_pages(jupyter, book):
         shown.wait_for()
         if words:
             expect(shown.get_by_text(words).first).to_be_attached(timeout=120_000)
+        if anchor := link.partition("#")[2]:
+            place = shown.locator(f":has(> [id={anchor}], > [data-jupyter-id={anchor}])")
+            expect(place).to_be_in_viewport(timeout=120_000)
         assert not re.search(r"\{(doc|ref|glossary)\}|@article|<a id", shown.inner_text()), link
 
 

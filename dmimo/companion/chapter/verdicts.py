@@ -30,7 +30,9 @@ def show_summary(entries: Iterable[Entry]) -> None:
 
 def show_verdicts(parameters: Parameters, axes: Axes, *names: str) -> None:
     """The verdicts on these figures (``"figure6"``) or claims, one line each that opens to its evidence."""
-    entries = ledger(*names, parameters=parameters, vary=axes).values()
+    judged = ledger(*names, parameters=parameters, vary=axes).values()
+    # A claim that the paper makes in its text may only borrow a figure's rows.
+    entries = [entry for entry in judged if entry.claim.id in names or not entry.claim.where.startswith("Section")]
     lines = [_folded(entry, _link(entry, "In the ledger"), readings=False) for entry in entries]
     if all(entry.verdict == Verdict.UNTESTABLE for entry in entries):
         lines += [f"A verdict needs {FEWEST_DROPS} drops that score, so try `drops = {ENOUGH_DROPS}` or more."]

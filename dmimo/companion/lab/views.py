@@ -15,6 +15,8 @@ from dmimo.files.inputs import read_text
 
 VIEW = ".view.md"
 _ANCHOR = '<a id="{}" class="place"></a>'
+# In a notebook that is just opening, JupyterLab finds a place only if a heading has its name.
+_HEADING = '\n\n<h6 class="jp-toc-ignore" hidden>{}</h6>'
 _ROLE = re.compile(r"\{([a-z:]+)\}`(?:([^`]+?)\s+<)?([^`<>]+)>?`")
 
 
@@ -30,12 +32,14 @@ def for_lab(markdown: str) -> str:
         return "".join(_ANCHOR.format(f"equation-{number}") for number in numbers) + found[0]
 
     markdown = re.sub(r"(?m)^#+ (?:(\d+)\. |(Figure \d+|Table I+)\b).*", heading, markdown)
-    return _view_links(live_links_served(re.sub(r"(?ms)^\$\$.+?\$\$", equation, markdown)))
+    markdown = re.sub(r"(?ms)^\$\$.+?\$\$", equation, markdown)
+    markdown += "".join(_HEADING.format(place) for place in re.findall(_ANCHOR.format(r"([\w-]+)"), markdown))
+    return _view_links(live_links_served(markdown))
 
 
 def for_file(markdown: str) -> str:
     """Undo `for_lab`."""
-    added = _ANCHOR.format(r"[\w-]+") + rf"|{re.escape(VIEW)}(?=[#)])"
+    added = "|".join([_ANCHOR.format(r"[\w-]+"), _HEADING.format(r"[\w-]+"), rf"{re.escape(VIEW)}(?=[#)])"])
     return live_links_relative(re.sub(added, "", markdown))
 
 

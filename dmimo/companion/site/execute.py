@@ -35,7 +35,8 @@ def run_notebooks(
 
     ``first`` is called while the kernels get ready.
     """
-    workers = kernels_that_fit(min(len(files), cpu_count())) if files else 1
+    wanted = cpu_count() + (cpu_count() > 1)  # one more, since a kernel is idle as it starts and stops
+    workers = kernels_that_fit(min(len(files), wanted)) if files else 1
     cores = max(2, cpu_count() // workers)
     logging.getLogger("papermill").setLevel(logging.ERROR)  # it warns of each name that a parameters cell lacks
     done, failures = {}, []

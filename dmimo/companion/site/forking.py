@@ -3,6 +3,7 @@
 Each is a real IPython kernel in a process of its own. Jupyter starts a small stand-in, which lives as long as its fork.
 """
 
+import gc
 import json
 import os
 import signal
@@ -91,6 +92,7 @@ def _preload() -> None:
     for name in companion.__all__:
         getattr(companion, name)
     check_stored()
+    gc.freeze()  # or each fork would walk through all of this, and copy it
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ def prepare(chapters: Sequence[str], parameters: Parameters, vary: Mapping[str, 
             tell(f"The paper's figures need {work.solves:,} solves, which take about {duration(work.seconds)}.")
         else:
             tell("The paper's figures need no solves: their results are stored or cached.")
-        if stale := check_stored():  # a changed model is no error, and each caption says what was computed instead
+        if stale := check_stored(figures):  # a changed model is no error: each caption says what was computed instead
             advice = "dmimo reproduce renews them"
             tell(f"warning: {len(stale)} stored cases failed their check; {advice}. First: {stale[0]}")
     if len(chapters) > 1:  # or their kernels would all compile it at once

@@ -35,7 +35,7 @@ def render_site(stage: Path, pages: list[str], *, partial: bool, with_pdf: bool)
         config.pop("launch_buttons", None)
     (stage / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
 
-    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+    command = [sys.executable, "-c", "import gc; gc.disable(); from jupyter_book.cli.main import main; main()"]
     finished = subprocess.run(
         [*command, "build", ".", "--all", "--warningiserror", "--keep-going", "--quiet"],
         cwd=stage,

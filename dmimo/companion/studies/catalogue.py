@@ -1,6 +1,6 @@
 """The list of all results that ship with the book, and the checks that a build runs on them before it starts."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from dmimo.companion.studies import assumptions, beyond, prices
@@ -36,10 +36,11 @@ def studies() -> list[Study]:
     return [entry for entry in catalogue().values() if isinstance(entry, Study)]
 
 
-def check_stored() -> list[str]:
-    """Score drop 0 of every stored case again. Returns one sentence for each that is stale or holds a failure."""
+def check_stored(names: Container[str] | None = None) -> list[str]:
+    """Score drop 0 of these studies' cases again, by default of all. Describe each that is stale or holds a failure."""
     store, problems = Store(), []
-    cases = {case_setting(case): (study, case) for study in studies() for case in list_cases(study, Parameters())[0]}
+    chosen = [study for study in studies() if names is None or study.name in names]
+    cases = {case_setting(case): (study, case) for study in chosen for case in list_cases(study, Parameters())[0]}
     for key, (study, case) in cases.items():
         if store.drops(key):
             failure = "a solver failed" if store.has_failure(key) else None

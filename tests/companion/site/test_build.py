@@ -142,6 +142,23 @@ def test_only_keeps_the_other_pages_and_a_repository_brings_buttons(site, book, 
 
 @pytest.mark.slow
 @pytest.mark.ci
+def test_a_second_build_runs_only_what_has_changed(book, tmp_path, run_dmimo):
+    def build(*options):
+        status, _, err = run_dmimo("build", "--source", book, "--out", tmp_path / "site", *options)
+        assert status == 0, err
+        return set(re.findall(r"\] notebooks/(\w+):", err))
+
+    assert build() == {"index", "showcase"}
+    append(book / "notebooks/index.py", "\n# %%\nprint(6 * 7, 'is new')\n")
+    showcase = article(tmp_path / "site", "notebooks/showcase").text
+    assert build() == {"index"}
+    assert "42 is new" in article(tmp_path / "site", "notebooks/index").text
+    assert article(tmp_path / "site", "notebooks/showcase").text == showcase
+    assert build("--only", "showcase") == {"showcase"}
+
+
+@pytest.mark.slow
+@pytest.mark.ci
 @pytest.mark.parametrize(
     ("file", "addition", "message"),
     [
