@@ -173,7 +173,7 @@ def test_links_under_dmimo_lab_lead_to_readable_places(jupyter, book):
         if words:
             expect(shown.get_by_text(words).first).to_be_attached(timeout=120_000)
         if anchor := link.partition("#")[2]:
-            place = shown.locator(f":has(> [id={anchor}], > [data-jupyter-id={anchor}])")
+            place = shown.locator(f":has(> a[id={anchor}], > a[data-jupyter-id={anchor}])")
             expect(place).to_be_in_viewport(timeout=120_000)
         assert not re.search(r"\{(doc|ref|glossary)\}|@article|<a id", shown.inner_text()), link
 

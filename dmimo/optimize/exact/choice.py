@@ -86,7 +86,8 @@ def _descend(
     picked = np.full(users, -1)
     # Entry t of each describes the users before t: their SE, the links that they left, and the APs that they use.
     gathered, left, serving = np.zeros(users), np.full(users, links), np.full(users, 0)
-    user, steps = np.int64(0), 0  # for a literal 0, Numba would compile the kernels below once more
+    user: int = np.int64(0)  # type: ignore[assignment]  # for a literal 0, Numba compiles the kernels below twice
+    steps = 0
     while user >= 0 and steps < most_steps:
         picked[user] += 1
         if picked[user] == len(rules.sets):
