@@ -49,6 +49,8 @@ sphinx:
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     autodoc_member_order: bysource
+    napoleon_use_ivar: true
+    napoleon_attr_annotations: false
     autodoc_typehints: none # docstrings give shapes and units, and NumPy's aliases expand to several lines
     bibtex_bibfiles: [book/references.bib]
     bibtex_reference_style: author_year

@@ -43,12 +43,14 @@ UV_VARIABLES = {
     "extra-index-url": ("UV_INDEX", " "),
     "find-links": ("UV_FIND_LINKS", ","),
     "constraint": ("UV_CONSTRAINT", " "),
+    "cache-dir": ("UV_CACHE_DIR", ""),
+    "no-cache-dir": ("UV_NO_CACHE", ""),
     "trusted-host": ("UV_INSECURE_HOST", " "),
     "cert": ("SSL_CERT_FILE", ""),
     "client-cert": ("SSL_CLIENT_CERT", ""),
 }
-HARMLESS_IN_PIP = {"timeout", "default-timeout", "retries", "disable-pip-version-check", "cache-dir", "no-cache-dir"}
-HARMLESS_IN_PIP |= {"progress-bar", "root-user-action", "require-virtualenv", "break-system-packages", "config-file"}
+HARMLESS_IN_PIP = {"timeout", "default-timeout", "retries", "disable-pip-version-check", "progress-bar"}
+HARMLESS_IN_PIP |= {"root-user-action", "require-virtualenv", "break-system-packages", "config-file"}
 
 
 def main(arguments: list[str]) -> int:
@@ -144,11 +146,17 @@ def install(extras: set[str]) -> None:
     pinned = ["-e", project, "--only-binary=:all:", "-r", "requirements.txt", "-c", "requirements-extras.txt"]
 
     def succeeds(*command: str, **variables: str) -> bool:
-        return not subprocess.call(command, cwd=ROOT, stdout=sys.stderr, env={**os.environ, **variables})
+        # pip's settings alone say where the packages come from.
+        usual = {name: value for name, value in os.environ.items() if not re.match("UV_.*(INDEX|LINKS|OVERRIDE)", name)}
+        try:
+            return not subprocess.call(command, cwd=ROOT, stdout=sys.stderr, env={**usual, **variables})
+        except OSError:  # this system does not let uv start
+            return False
 
     settings = uv_settings()
     if settings and succeeds(*pip, "--quiet", "--only-binary=:all:", UV):
-        if succeeds(*uv, *pinned, **settings):
+        constraints = [f"-c{file}" for file in settings.get("UV_CONSTRAINT", "").split()]  # our -c hides that variable
+        if succeeds(*uv, *pinned, *constraints, **settings):
             return
         say("uv could not install them. Trying pip.")
     if succeeds(*pip, *pinned):
@@ -160,11 +168,12 @@ def install(extras: set[str]) -> None:
 
 def uv_settings() -> dict[str, str] | None:
     """pip's settings, which uv does not read, as uv's variables. None if pip has one that uv cannot be given."""
-    listing = subprocess.run([str(PYTHON), "-m", "pip", "config", "list"], capture_output=True, text=True)
-    found = re.findall(r"^(global|install|:env:)\.([^=]+)=(.*)$", listing.stdout, re.MULTILINE)
+    marked = {**os.environ, "PIP_RETRIES": "5"}  # so that an empty list is that of a quiet pip
+    listing = subprocess.run([str(PYTHON), "-m", "pip", "config", "list"], capture_output=True, text=True, env=marked)
+    found = re.findall(r"^(global|install|:env:)\.([^=]+)=(?!''$)(.*)$", listing.stdout, re.MULTILINE)
     found.sort(key=lambda entry: ["global", "install", ":env:"].index(entry[0]))  # the last one wins, as in pip
     pips = {name: ast.literal_eval(value) for _, name, value in found if name not in HARMLESS_IN_PIP}
-    if listing.returncode or pips.keys() - UV_VARIABLES.keys():
+    if not found or pips.keys() - UV_VARIABLES.keys():
         return None
     settings = {"UV_INDEX_STRATEGY": "unsafe-best-match", "UV_NATIVE_TLS": "1"}  # as pip treats indexes and trust
     for name, value in pips.items():

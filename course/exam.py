@@ -53,6 +53,8 @@ def watts(draw):
     awake, links, sum_se, offer = draw(6, 7, 8), draw(10, 11, 12), draw(*range(20, 29)), draw(0.4, 0.8, 1.2, 2.5)
     total_w = fixed_w + awake * ap_w + links * link_w
     ee, new_ee = 20 * sum_se / total_w, 20 * (sum_se + offer) / (total_w + link_w)
+    if abs(new_ee / ee - 1) < 0.01:  # three digits must show which is higher
+        return watts(draw)
     pays = "yes" if new_ee > ee else "no"
     break_even, break_even_asleep = sum_se / total_w * link_w, sum_se / total_w * (link_w + ap_w)
     return locals()

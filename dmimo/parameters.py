@@ -245,7 +245,7 @@ class Parameters(BaseModel):
 
     @property
     def prelog(self) -> float:
-        """The factor :math:`w` in (3): the share of all symbols that carry uplink data."""
+        """The share of all symbols that carry uplink data, which is :math:`w` in (3)."""
         return self.uplink_share * (1 - self.pilot_length / self.coherence_length)
 
     @property

@@ -47,6 +47,17 @@ from dmimo.plots import plot_network
 
 parameters = chapter_parameters(globals())
 
+
+def solve_or_keep(step, x):
+    before = x.value
+    with suppress(cp.SolverError):
+        step.solve(solver=cp.CLARABEL)
+        if x.value is not None:
+            return x.value.clip(0, 1)
+    print("A step failed:", step.status or "numerical trouble")
+    return before
+
+
 # %% [markdown]
 # ## Step 5: the two subproblems
 #
@@ -98,7 +109,7 @@ parameters = chapter_parameters(globals())
 #
 # ## Algorithm 1 in CVXPY
 #
-# Take a small network, with a target of its own that binds at the paper's parameters. A *point* is the powers `eta`, the links `d` and the weights `a`.
+# Take a small network, with a target that is high enough to lower the EE at the paper's parameters. A *point* is the powers `eta`, the links `d` and the weights `a`.
 # The SINR, the weights and the prices are those of the earlier chapters, now from the library.
 
 # %%
@@ -116,39 +127,38 @@ def watts(eta, d, s):  # (24), for numbers and for CVXPY's variables
     return price.fixed_w + links_w + price.transmit_w * eta.sum()
 
 
-def measure(eta, d, a):
-    """Each user's SE, the watts, and the EE of (16)."""
+def measure(eta, d, a):  # each user's SE, the watts, and the EE of (16)
     se = model.spectral_efficiency(model.sinr_terms(channel, eta, d, a).sinr, p)
     v = watts(eta, d, d.max(axis=1))
     return se, v, p.bandwidth_hz / 1e6 * se.sum() / v
 
 
 # %% [markdown]
-# Both steps maximise the same scaled objective. They aim a millionth above each target, so that round-off cannot miss it.
+# Both steps maximise the same scaled objective (27) over some `x`. They aim a millionth above each target, so that round-off cannot miss it.
+# `solve_or_keep` calls CVXPY's solver, and keeps the old `x` if that fails.
 
 
 # %%
 def climb(point, x, sinr_bound, v, rules):
-    """The best x for (27). If there is none, x keeps its value."""
-    (se0, v0, ee0), before = measure(*point), x.value
+    se0, v0, ee0 = measure(*point)
     if se0.sum() < 1e-6:  # a silent network gives no scale
-        return before
-    y, u = cp.Variable(p.users), cp.Variable()
+        return x.value
+    y, u, sinr0 = cp.Variable(p.users), cp.Variable(), 2 ** (se0 / p.prelog) - 1
     se = se0 + p.prelog / np.log(2) * 4 * (1 - cp.power(y, -1 / 4))
-    rules = [*rules, y <= (1 + sinr_bound) / 2 ** (se0 / p.prelog)]  # (20)
+    rules = [*rules, y <= (1 + sinr_bound) / (1 + sinr0)]  # (20)
     rules += [u <= cp.sum(se) / se0.sum()]  # (23)
     penalty = fines @ cp.pos(targets + 1e-6 * (targets > 0) - counted @ se)  # (28)
-    step = cp.Problem(cp.Maximize(2 * cp.sqrt(u) - v / v0 - penalty / ee0), rules)
-    with suppress(cp.SolverError):
-        step.solve(solver=cp.CLARABEL)
-        if x.value is not None:
-            return x.value.clip(0, 1)
-    print("A step failed:", step.status or "numerical trouble")
-    return before
+    aim = cp.Maximize(2 * cp.sqrt(u) - v / v0 - penalty / ee0)
+    return solve_or_keep(cp.Problem(aim, rules), x)
 
 
+# %% [markdown]
+# Multiply user $t$'s weights by $z_t$ of (21). That multiplies $\sqrt{\mathrm{DS}_t}$ by $z_t$ and $I_t$ by $z_t^2$, so the bound (20) becomes $2\sqrt{\mathrm{DS}_t} - I_t$.
+# `couplings` gives the factors of the powers in it: `coherent` for (5) and (6), and `incoherent` for (7) and (8). `contaminates` marks the pairs of users who share a pilot.
+
+
+# %%
 def times_z(eta, d, a):
-    """The weights times z of (21). With them, the bound (20) is 2√DS - I."""
     signal = np.sqrt(eta) * model.couplings(channel, d, a).coherent.diagonal()
     return a * signal / model.sinr_terms(channel, eta, d, a).disturbance
 
@@ -162,6 +172,11 @@ def power_step(eta, d, a):  # (29)
     return climb((eta, d, a), x, 2 * signal - disturbance, v, [x <= 1])
 
 
+# %% [markdown]
+# In the association step, the sums `c` of (5) and (6) are linear in the links. So is the `rest`, (7) to (9).
+
+
+# %%
 def link_rules(d, s):
     load, aps_of_user = d.sum(axis=1), d.sum(axis=0)
     rules = [s <= 1, d <= s[:, None], load >= s]  # (18), (15d), (15e)
@@ -170,16 +185,15 @@ def link_rules(d, s):
 
 def link_step(eta, d, a, rules):  # (30)
     x, s = cp.Variable(d.shape, nonneg=True, value=d), cp.Variable(p.aps)
-    za = times_z(eta, d, a)
-    c = cp.multiply(za, x).T @ (channel.amplitude * np.sqrt(eta))  # in (5) and (6)
+    za, v = times_z(eta, d, a), watts(eta, x, s)
+    c = cp.multiply(za, x).T @ (channel.amplitude * np.sqrt(eta))
     pc = cp.square(cp.multiply(channel.contaminates, c)).sum(axis=1)
     rest = cp.multiply(za**2 * model.incoherent_power(channel, eta), x).sum(axis=0)
-    v = watts(eta, x, s)
     return climb((eta, d, a), x, 2 * cp.diag(c) - pc - rest, v, rules(x, s))
 
 
 # %% [markdown]
-# The loop takes turns. The paper leaves the start open; by default, each user sends at full power to its strongest AP that has room.
+# The loop takes turns, and returns every point on its way. The paper leaves the start open; by default, each user sends at full power to its strongest AP that has room.
 
 
 # %%
@@ -189,15 +203,13 @@ def objective(point):
 
 
 def algorithm_1(rules=link_rules):
-    """The first point, and the point after each turn."""
     start = first_point(problem)
     turns = [(start.eta, start.association, start.weights)]
     for _ in range(p.max_iterations):
         eta, d, _ = last = turns[-1]
         a = model.lsfd_weights(channel, eta)  # (10)
         eta = power_step(eta, d, a)
-        turns.append((eta, d, a))
-        turns.append((eta, link_step(eta, d, a, rules), a))
+        turns += [(eta, d, a), (eta, link_step(eta, d, a, rules), a)]
         if np.isclose(objective(turns[-1]), objective(last), p.tolerance, atol=0):
             break
     return turns
@@ -253,7 +265,7 @@ def missed(eta, d, a):
 def finish(eta, fractions, a):
     d = round_within_rules(problem, fractions)  # at ½, and then (15i) and (15j)
     was_met = ~missed(eta, fractions, a)
-    for steps_left in range(9, -1, -1):
+    for steps_left in reversed(range(10)):
         eta = power_step(eta, d, model.serving_weights(channel, eta, d))
         lost = was_met & missed(eta, d, model.serving_weights(channel, eta, d))
         has_room = d.sum(axis=1, keepdims=True) < p.max_users_per_ap
@@ -262,7 +274,8 @@ def finish(eta, fractions, a):
             break
         urgent = left * lost[:-1]  # users below their floor come first
         useful = urgent if urgent.any() else left * lost[-1]
-        d.flat[useful.argmax()] |= useful.any()
+        if useful.any():
+            d.flat[useful.argmax()] = True
     return dmimo.evaluate(network, p, eta=eta, association=d)
 
 
@@ -274,7 +287,8 @@ ends = {
 }
 ee = [end.ee_mbit_per_joule for end in (*ends.values(), library.thresholded, library)]
 for (name, end), value in zip(ends.items(), ee, strict=False):
-    print(f"{name}: {value:.3f} Mbit/J, {end.association.sum()} links, {end.status}")
+    links, score = end.association.sum(), end.ee_scored
+    print(f"{name}: {links} links, {value:.3f} Mbit/J, {end.status}, score {score:.3f}")
 check_against_library(ee[:2], ee[3:], rtol=1e-3)
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "A map of the small network with the finished answer: users, active and sleeping APs, and a line for each link."}}
@@ -289,8 +303,8 @@ plt.show()
 #
 # An **interior-point method** solves a convex problem of $n$ variables in about $\sqrt{n}$ Newton steps of $n^3$ operations [(Boyd et al. 2004)](../book/references.bib#boyd2004convex).
 # With $n \approx T$ in (29) and $n \approx MT$ in (30), that gives the paper's $\mathcal{O}(T^{3.5})$ and $\mathcal{O}((MT)^{3.5})$.
-# That is a worst case for a method that sees no structure. The library's solver `reference` is the code above, for every scheme.
-# Its default, `algorithm1`, takes the same steps with Mehrotra's method [(Mehrotra 1992)](../book/references.bib#mehrotra1992implementation), and uses two facts. The [chapter on speed](speed.py) times both.
+# That is a worst case for a method that sees no structure. The library's solver `reference` takes the same steps, for every scheme.
+# Its default, `algorithm1`, takes them with Mehrotra's method [(Mehrotra 1992)](../book/references.bib#mehrotra1992implementation), and uses two facts. The [chapter on speed](speed.py) times both.
 #
 # - **A user's SINR reads only its own links.** So Newton's matrix has one small block for each user. Eliminating the blocks leaves at most $2M$ unknowns, not $MT$.
 # - **Most links are plainly useless.** So it solves over a short list. The Lagrange multipliers then tell whether a link outside the list would pay, and if so the list grows.
@@ -302,14 +316,15 @@ plt.show()
 # ### Exercise: Predict, then compute
 #
 # An operator wants two APs for every user, in case one fails. Add that to `link_rules`, and run all cells. How do the two
-# pictures change? Then change the objective: without `- v / v0` in `climb`, watts are free. How many links do you expect?
+# pictures change? Then change the objective: without `- v / v0` in `climb`, watts are free. How many of the possible links do you expect?
 
 # %% [markdown]
 # #### Solution
 
 # %% [markdown]
 # The rule is `d.sum(axis=0) >= 2`. Each user's second link costs as much as its first and adds less, so the EE falls unless links are cheap. A rule
-# holds for the relaxed links, and rounding can break it, so count again. With free watts, only (15j) limits the links.
+# holds for the relaxed links, and rounding can break it, so count again. With free watts, a link costs nothing, so expect many more links and a far lower EE.
+# The loop still stops when the EE settles, unless you change `objective` too.
 
 # %%
 safe = finish(*algorithm_1(lambda d, s: [*link_rules(d, s), d.sum(axis=0) >= 2])[-1])

@@ -24,7 +24,7 @@
 #
 # Look up a symbol in the [notation](../book/notation.md), and a word in the [glossary](../book/glossary.md).
 #
-# These studies are too dear to rerun. So every figure, table and sentence here is **at the paper's Table II**, whatever
+# These studies take too long to rerun. So every figure, table and sentence here is **at the paper's Table II**, whatever
 # parameters you set. Only the second exercise follows yours.
 
 # %% tags=["parameters", "hide-input"]
@@ -78,8 +78,8 @@ say(f"""
       The paper refers to [Ngo et al. (2017)](../book/references.bib#ngo2017cell), whose 290 K and 9 dB noise figure give
       {10 * np.log10(table_ii.noise_w * 1e3):.1f} dBm. A noise figure of 7 dB would give −94 dBm.
 
-    - **Shadowing** (`shadowing`).
-      We draw it for each link on its own. The same source also has a model in which neighbours share their shadows.
+    - **Shadowing** (`shadowing`, `shadowing_cutoff_m`).
+      We draw it for each link on its own, and only beyond {table_ii.far_breakpoint_m:g} m, as that source does. It also has a model in which neighbours share their shadows.
 
     - **Pilots** (`pilot_assignment`).
       The paper cites a rule that minimises the estimation error [(Khan et al. 2025)](../book/references.bib#khan2025pilot), and does not restate it. Ours is a
@@ -142,16 +142,15 @@ say(f"""
 """)
 
 # %% [markdown]
-# The groups matter most. Here is [Figure 6](schemes.py#figure-6) again, under *within*.
+# Here is [Figure 6](schemes.py#figure-6) again, under *within*.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "Energy efficiency and share of scoring drops of the six schemes against the sum SE target, when strong users stay within 85% of an AP's gain."}}
 within = study_rows(FIGURES["figure6-within"], table_ii)
 plot_schemes(within)
 plt.show()
 # %% tags=["hide-input"]
-text = (
-    "At Table II, with our search. The strong users stay *within* 85% of an AP's gain."
-)
+text = """At Table II, with our search. The strong users stay *within* 85% of an AP's
+gain. See at which target each curve falls, and compare that with Figure 6."""
 caption("Figure 6 within", text, within, summarize(within, ["sum_se_target", "scheme"]))
 
 # %% [markdown]
@@ -195,7 +194,7 @@ lines = (
 )
 note = "Where the paper gives a range, we take its middle. Links and watts are means over the drops that score."
 every = markdown_table(["Number", "Paper", *off], lines)
-say(dropdown("Every number (this table scrolls sideways)", every, note))
+say(dropdown("Every number", every, note))
 offer_csv(fit.rename_axis("number"), "fit.csv")
 
 # %% [markdown]

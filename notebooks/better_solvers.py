@@ -242,7 +242,7 @@ plt.show()
 # close, but the last link usually overshoots, and it is paid for in full.
 #
 # Power is usually a far cheaper way to the target than a link. So when the target binds, the search first sets $\theta = 0$, and spends power
-# for the largest sum SE. It tries dearer power only if transmission turns out to be a large part of the watts.
+# for the largest sum SE. It tries a higher price of power only if transmission turns out to be a large part of the watts.
 #
 # For the links, the search tries two kinds of plan.
 #

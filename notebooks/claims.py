@@ -76,7 +76,7 @@ offer_csv(table.drop(columns="checks"), "claims.csv")
 # At Table II it also says where it changes under [another reading](assumptions.py) of the paper.
 #
 # A claim has one or more *checks*, and each follows one of four rules. Their tolerances were fixed before the results were computed, though early trials had shown rough sizes.
-# We later changed how checks combine, and how many drops they need. Where we changed the test of a single claim, that claim says so.
+# We later changed how checks combine, how many drops they need, and that a wide interval gives no verdict. Where we changed the test of a single claim, that claim says so.
 
 # %% tags=["hide-input"]
 say("\n".join(f"- **{name}.** {text}" for name, text in rules.RULES.items()))
@@ -84,7 +84,7 @@ say(rules.COMBINATION)
 
 # %% [markdown]
 # ## The method: Section IV
-# Click on a claim to see its evidence. The [errata](errata.py) explain what a note refers to.
+# Each claim opens to its evidence. The [errata](errata.py) explain what a note refers to.
 
 # %% tags=["hide-input"]
 show_entries(entries, "Section IV")

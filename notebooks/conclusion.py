@@ -106,7 +106,7 @@ lever = max(
     ["Powers, sleep", "Powers, links"], key=lambda name: answers[name].ee_mbit_per_joule
 )
 say(f"""
-    In the joint answer, links take {share["links"]:.0%} of the power, active APs {share["aps"]:.0%} and transmission
+    **What to see.** Each bar optimises the levers that it names. In the joint answer, links take {share["links"]:.0%} of the power, active APs {share["aps"]:.0%} and transmission
     {share["transmit"]:.0%}. It has {joint.association.sum()} links where the fixed association has {fixed_links.sum()}.
     With only two levers, the higher bar here is *{lever}*.
     The four optimised bars are the schemes {", ".join(SCHEMES[scheme].label for scheme in levers.values())}.
@@ -168,6 +168,7 @@ plt.show()
 
 # %% tags=["hide-input"]
 say(f"""
+    **What to see.** Each dot is a user, on the best mode that its SINR allows, below the curve of (3).
     With the same decisions, the sum of spectral efficiencies (SE) goes from
     {joint.sum_se:.1f} to {coded_se.sum():.1f} bit/s/Hz, against a target of {parameters.sum_se_target:g}.
     The flat top, where more SINR buys nothing, holds {np.mean(coded_bits(sinr) == 6):.0%} of the users,
@@ -218,7 +219,7 @@ show_table(
 # Two costs are still missing: the time and energy that an AP needs to wake, and the signalling when a user changes APs. With them, successive problems would be coupled,
 # and it would sometimes pay to keep an AP on through a short lull.
 #
-# **Take-away.** When links are dear, efficiency means serving each user from as few APs as the targets allow, and choosing again when the load changes.
+# **Take-away.** When links are expensive, efficiency means serving each user from as few APs as the targets allow, and choosing again when the load changes.
 #
 # ## Exercises
 #

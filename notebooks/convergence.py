@@ -85,11 +85,14 @@ plt.show()
 # It uses the rows that are stored with the book where it can. Any others are solved on the spot, on a few drops unless you
 # set `drops`. Each caption says how many it had.
 
-# %%
-rows = study_rows(Study(name="setting", title="Nothing varied"), parameters)
-point = summarize(rows, by=[]).iloc[0]
-print(f"Mean score: {plus_minus(point)} Mbit/J")
-print(f"Drops that score: {point.feasible_share:.0%} of {len(rows)}")
+# %% mystnb={"image": {"alt": "Mean scored energy efficiency at three numbers of APs, with its interval, above the share of drops that score."}}
+sizes = [parameters.aps + more for more in (0, 20, 40)]
+rows = study_rows(Study(name="mine", title="More APs", axes={"aps": sizes}), parameters)
+means = summarize(rows, ["aps", "scheme"])
+plot_curves(means, "aps", "scheme")
+plt.show()
+see = f"The first mean is {plus_minus(means.iloc[0])}. Copy this cell for your own."
+caption("A small study", see, rows, means)
 
 # %% [markdown]
 # A number after ± is half the width of the **95% interval** of the mean. For $n$ drops with the standard deviation $s$, it is
@@ -112,7 +115,7 @@ print(f"Drops that score: {point.feasible_share:.0%} of {len(rows)}")
 # </blockquote>
 
 
-# %% tags=["hide-input"]
+# %%
 def plot_paths(paths, start):
     figure = plot_curves(paths, "iteration", start, labels=START_LABELS[start])
     figure.axes[0].set_ylabel("Relaxed EE, never zeroed [Mbit/J]")
@@ -137,7 +140,7 @@ def compare_starts(runs, start):
 # - **Strongest AP**, our default: each user on its strongest AP that has room.
 # - **Share rule**: each user on the fewest APs that hold most of its gain (`serving_share`, 95% in the paper).
 # - **All links**: every AP serves every user, whatever the load limit (15j).
-# - **Random AP**: each user on one AP, drawn by lot.
+# - **Random AP**: each user on one AP, drawn at random.
 #
 # Iteration 0 is the start. Each further one is a power step (29) and an association step (30). A run that has stopped keeps its
 # last value. The strip shows the share of drops that meet the target and every floor.
@@ -166,7 +169,7 @@ compare_starts(runs, start)
 # %% [markdown]
 # ## Figure 3: do the first powers matter?
 #
-# Now the first links stay the same. Every user begins at full power, at half, at a tenth, or at a share drawn by lot.
+# Now the first links stay the same. Every user begins at full power, at half, at a tenth, or at a share drawn at random.
 
 # %% mystnb={"image": {"alt": "Mean relaxed energy efficiency against the iteration, one curve for each choice of first powers, above the share of drops that meet their targets."}}
 start = "initial_power"

@@ -57,7 +57,7 @@ say(f"What we found ourselves: {own_finding(parameters, axes)}")
 plot_trade_off(explore(parameters, schemes=["joint"]))
 plt.show()
 say("""
-    Energy efficiency (EE) of one network as its target for spectral efficiency (SE) rises; × marks a miss.
+    **One network** as its target for spectral efficiency (SE) rises. Watch the links and the energy efficiency (EE); × marks a miss.
     [Move the target yourself.](explorer.py)
 """)
 
@@ -79,10 +79,10 @@ say("""
 # <div class="dmimo-path">
 #
 # 1. [The network](network.py): why spread the antennas out? (10 minutes)
-# 2. [The signal and its rate](sinr.py) (20 minutes)
-# 3. [Where the watts go](power.py) (10 minutes)
-# 4. [The problem to solve](problem.py) (10 minutes)
-# 5. [The paper's algorithm](algorithm.py) (25 minutes)
+# 2. [The signal and its rate](sinr.py), without the proofs (20 minutes)
+# 3. [The problem to solve](problem.py) (15 minutes)
+# 4. [A bound that touches](transforms.py) (15 minutes)
+# 5. [The paper's algorithm](algorithm.py) (15 minutes)
 # 6. [What it gains over other schemes](schemes.py#figure-6) (15 minutes)
 #
 # </div>

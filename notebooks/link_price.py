@@ -10,7 +10,7 @@
 # # Where does the paper's conclusion hold?
 # The paper [(Khan et al. 2025)](../book/references.bib#khan2025energy) concludes that it pays to choose powers, links and
 # access points (APs) together. A *link* is one AP serving one user, and at the paper's Table II
-# [links draw most of the power](power.py). What is left of the conclusion if your hardware makes them cheaper, or dearer?
+# [links draw most of the power](power.py). What is left of the conclusion if your hardware makes them cheaper, or more expensive?
 #
 # <blockquote class="tip">
 #
@@ -24,7 +24,7 @@
 #
 # Look up a symbol in the [notation](../book/notation.md), and a word in the [glossary](../book/glossary.md).
 #
-# This study is too dear to rerun. So apart from the price of a link, every figure, table and sentence here is
+# This study takes too long to rerun. So apart from the price of a link, every figure, table and sentence here is
 # **at the paper's Table II**, whatever parameters you set. Only the exercise follows yours.
 
 # %% tags=["parameters", "hide-input"]
@@ -133,7 +133,8 @@ plt.show()
 drop_count = rows["drop"].nunique()
 notes = dict.fromkeys(note for each in solved.values() for note in each.attrs["notes"])
 say(f"""
-    **The joint scheme by the price of a link**, with all else at Table II. Every scheme is solved with our search. Drops: {drop_count}.
+    **The joint scheme by the price of a link**, with all else at Table II. See how far the upper curves are from zero, and where the lower
+    ones leave one link for each user. Every scheme is solved with our search. Drops: {drop_count}.
     Bands are 95% intervals. Links are counted on the drops that score. {escape(" ".join(notes))}
 """)
 numbers = {"gain_percent": gains, "links_per_user": links}
@@ -154,10 +155,11 @@ for target, there in rows.groupby("sum_se_target"):
     for watts, name in {0: "With free links", link_w: "At Table II"}.items():
         rival = SCHEMES[ee.loc[watts].drop(columns="joint").mean().idxmax()].label
         text += f""" {name} it is {plus_minus(gain.loc[watts], 1)}%, the best rival on average is {rival}, and a user has {each["mean"][watts]:.2f} links."""
-    single = ee.loc[link_w].query("`small-cell` > 0")
+    met = there.query("link_w == @link_w and scheme == 'small-cell'")
+    single = ee.loc[link_w].loc[met["drop"][met.status == "feasible"]]
     if 0 < len(single) < drop_count:
-        text += f""" There, one AP for each user (Small-Cell) meets the target on {len(single)} of the {drop_count} drops. On those the joint
-        scheme gains {single.joint.sum() / single["small-cell"].sum() - 1:.1%} over it. The rest of its gain comes from drops that need more links."""
+        text += f""" There, one AP for each user (Small-Cell) meets the target and every floor on {len(single)} of the {drop_count} drops. On those the joint
+        scheme gains {single.joint.sum() / single["small-cell"].sum() - 1:.1%} over it."""
     say(text)
 low = joint.query("link_w == 0 and sum_se_target == 80")
 if tight := (low.sum_se < 1.01 * low.sum_se_target).mean():
@@ -199,15 +201,17 @@ show_verdict_grid(verdicts)
 found = [{each.verdict for each in row} for row in zip(*verdicts.values(), strict=True)]
 moved = sum(len(each - {"untestable"}) > 1 for each in found)
 say(f"""
-    **The main verdicts by the price of a link**, with all else at Table II, whose price is in the last column. Drops: {drop_count}.
-    No axis has more than four points, so that column can differ from the ledger.
+    **The main verdicts by the price of a link**, with all else at Table II, whose price is {link_w:.2g} W. Drops: {drop_count}.
+    No axis has more than four points, so its column can differ from the ledger.
     Of these {len(main)} claims, {found.count({"holds"})} hold at every price here. The price changes the verdict on {moved}.
+""")
+most = gains.groupby("sum_se_target")["mean"].max()
+say(f"""
+    **Take-away.** At any price on the map, the joint scheme gains at most {most[80]:.1f}% over the best simpler scheme at target 80, and
+    up to {most[100]:.0f}% at target 100. So before you carry the paper's conclusion over to your hardware, ask whether your target binds.
 """)
 
 # %% [markdown]
-# **Take-away.** Before you carry the paper's conclusion over to your hardware, find your price of a link on the map,
-# and ask whether your target binds.
-#
 # ## Exercises
 # ### Exercise: Predict, then compute
 #

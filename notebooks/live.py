@@ -37,7 +37,7 @@ show_live(parameters)
 # %% tags=["hide-input"]
 verdict = "meets" if answer.status == "feasible" else "misses"
 say(f"""
-    For comparison, Python outside the browser gives {answer.ee_mbit_per_joule:.2f} Mbit/J for {parameters.aps} access
+    **What to see.** A line joins each user to an AP that serves it. For comparison, Python outside the browser gives {answer.ee_mbit_per_joule:.2f} Mbit/J for {parameters.aps} access
     points (APs), {parameters.users} users, seed {parameters.seed} and a sum target of {parameters.sum_se_target:g}
     bit/s/Hz. That answer uses {answer.association.sum()} links, and {verdict} the targets.
 """)

@@ -226,7 +226,7 @@ own_pilots = least_error(beta, parameters)
 check_against_library(own_pilots, least_error_pilots(beta, parameters))
 
 # %% [markdown]
-# Is it better than drawing lots? For each user in 20 random networks, take the share of its channel that its strongest
+# Is it better than a random choice? For each user in 20 random networks, take the share of its channel that its strongest
 # AP fails to learn.
 
 # %%

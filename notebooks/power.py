@@ -204,7 +204,7 @@ fig.legend(loc="outside upper center", ncols=2)
 plt.show()
 
 # %% [markdown]
-# **What to see.** A bar below the solid line is a user for whom no second link pays. Added alone, only a target can justify one.
+# **What to see.** A bar below the solid line is a user for whom no second link pays. Such a link is worth adding only to meet a target.
 #
 # **Take-away.** With the paper's values a link costs far more than a user's transmission, and must earn nearly as much SE as an
 # average user has. A second link seldom does. So an efficient network gives most users one AP, and buys further links when a target demands them.

@@ -170,7 +170,7 @@ say(f"""
 
 # %% [markdown]
 # ## Does the order of the schemes survive?
-# We first ignore the targets. That flatters a scheme that saves power by missing them, as Small-Cell can.
+# We first ignore the targets. That favours a scheme that saves power by missing them, as Small-Cell can.
 
 # %% tags=["hide-input"] mystnb={"image": {"alt": "Energy efficiency on a logarithmic axis, with one line for each scheme, by the paper's formula and in three simulated pairs of receiver and channel. Lines that cross would show a change of order."}}
 fig, ax = plt.subplots(figsize=(5, 4.4))

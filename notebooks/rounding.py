@@ -19,7 +19,7 @@
 # - Why a tiny loss of spectral efficiency (SE) can cost a drop its whole score.
 # - How little it takes to mend that, and what our search adds.
 # - Where Algorithm 1 itself falls short, and why.
-# - Why most relaxed links end at 0 or 1, and why a percentage can flatter that.
+# - Why most relaxed links end at 0 or 1, and why a percentage can overstate that.
 #
 # </blockquote>
 #
@@ -137,7 +137,7 @@ say(
 # of reach, the penalty buys every link that helps at all.
 
 
-# %% tags=["hide-input"]
+# %%
 def by_bin(rows):
     """A row for each bin: its centre `d`, its `count`, and that in `percent`."""
     long = rows[rows.status != "solver_failed"].explode("link_histogram")
@@ -148,6 +148,7 @@ def by_bin(rows):
     return long.assign(ee_scored=long.relaxed_ee_scored).reset_index(drop=True)
 
 
+# %% tags=["hide-input"]
 def plot_link_histogram(summary):
     figure, ax = plt.subplots(figsize=(5, 3.9))
     drops = summary.groupby("sum_se_target").drops.max()
@@ -177,6 +178,7 @@ caption("Figure 5", see, rows, shares)
 counts = bins.pivot_table("count", "d", "sum_se_target")
 whole, fractional = counts.iloc[-1:].sum(), counts.iloc[1:-1].sum()
 table = pd.DataFrame({"Whole links": whole, "Fractional": fractional})
+table.insert(0, "Drops counted", shares.groupby("sum_se_target").drops.max())
 table["Binary, of all pairs [%]"] = 100 * (1 - fractional / counts.sum())
 table["Of links in use [%]"] = 100 * whole / (whole + fractional)
 show_table(table.rename(index="{:g}".format).rename_axis("Target"), formats=".1f")

@@ -99,8 +99,8 @@ six = study_rows(FIGURES["figure6"], parameters, vary=axes)
 means = summarize(six, ["sum_se_target", "scheme"])
 plot_schemes(six, "sum_se_target")
 plt.show()
-see = f"""The schemes by target ({whose}). Where a curve sinks with its line in
-the strip, the scheme is running out of reach."""
+see = f"""The schemes by target ({whose}). Where a curve and its share below both
+fall, more drops miss the target."""
 caption("Figure 6", see, six, means)
 
 # %% [markdown]
@@ -282,7 +282,7 @@ show_verdicts(parameters, axes, "figure9")
 #
 # </blockquote>
 #
-# **Take-away.** Where links are dear, efficiency means few of them. The joint scheme then works as a small-cell network while
+# **Take-away.** Where links are expensive, efficiency means few of them. The joint scheme then works as a small-cell network while
 # that is enough, and adds cooperation link by link when the target demands it.
 #
 # **Try it.** Give one network the same target under [the joint scheme](live.html?aps=60&users=24&seed=5&sum_se_target=62)
@@ -349,7 +349,7 @@ for scheme, idle in [("joint", 0), ("no-activation", 0), ("no-activation", 1)]:
 # #### Solution
 
 # %% [markdown]
-# A small share leaves each user with its strongest AP. With dear links and a slack target, that is nearly the joint answer, so much of the gain over this
+# A small share leaves each user with its strongest AP. With expensive links and a slack target, that is nearly the joint answer, so much of the gain over this
 # baseline could be had from a better rule. What a rule cannot do is add just the links that a binding target needs.
 
 # %%

@@ -215,7 +215,7 @@ show_table(
 show_verdicts(parameters, axes, "figure12")
 
 # %% [markdown]
-# **Take-away.** SE is free up to what the most efficient answer delivers anyway, and dear beyond it. To reach a higher target efficiently, move that
+# **Take-away.** SE is free up to what the most efficient answer delivers anyway, and expensive beyond it. To reach a higher target efficiently, move that
 # point, with more APs to choose from or more users to serve.
 #
 # **Try it.** What if there were fewer APs? Draw the curve of 24 users in your browser, with [60 APs](live.html?aps=60&users=24&seed=5&sum_se_target=48)

@@ -190,7 +190,7 @@ elif day_count:
 
 # %% [markdown]
 # The AP sleeps when all $n$ are absent, which has probability $(1 - q_h)^n$ if users are independent. It saves
-# $P_{ap} \sum_h (1 - q_h)^n$ watt-hours. Taking $n = 1$ flatters sleep: a shared AP sleeps less often.
+# $P_{ap} \sum_h (1 - q_h)^n$ watt-hours. Taking $n = 1$ overstates the saving: a shared AP sleeps less often.
 
 # %%
 on_w = np.mean(power_prices(parameters, network).ap_w) + parameters.sleep_w
@@ -202,7 +202,7 @@ if day_count:
 # %% [markdown]
 # ### Exercise
 #
-# An AP will have no user for one hour. How dear must waking be before it is better to stay on?
+# An AP will have no user for one hour. How much must waking cost before it is better to stay on?
 #
 # [Solve a quiet hour with costly sleep live](live.html?users=12&sum_se_target=30&sleep_w=0.5).
 

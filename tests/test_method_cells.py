@@ -104,6 +104,12 @@ def test_an_edit_is_noticed_and_later_cells_follow_it(run, said, name, old, new,
     assert eval(result, names) == pytest.approx(by_hand, rel=1e-4)
 
 
+def test_with_free_watts_the_algorithm_takes_many_more_links(run):
+    priced, free = (run("algorithm", "- v / v0", new)["ends"]["Finished"] for new in ("- v / v0", ""))
+    assert free.association.sum() > 3 * priced.association.sum()
+    assert free.ee_mbit_per_joule < priced.ee_mbit_per_joule / 2
+
+
 def test_a_rule_that_cannot_be_met_does_not_stop_the_reader(run, said):
     run("algorithm", "aps_of_user >= 1", "aps_of_user >= 17")
     assert "A step failed: infeasible" in said
@@ -123,12 +129,12 @@ def test_the_example_has_the_numbers_that_the_chapters_work_by_hand(run):
     assert names["ee"] == pytest.approx(20 * sum_se / 40)
 
 
-@pytest.mark.parametrize("name", [*CHECKS, "primer", "introduction", "problem", "appendix"])
+@pytest.mark.parametrize("name", sorted(file.stem for file in NOTEBOOKS.glob("*.py")))
 def test_every_figure_has_a_caption(name):
-    listed = cells(name)
+    listed, in_bold = cells(name), re.compile(r'caption\(|"\s*\*\*')
     for cell, after in zip(listed, listed[1:], strict=False):
-        if "plt.show()" in cell.source:
-            assert "**What to see.**" in cell.source or after.source.startswith(("**What to see.**", "**Figure"))
+        if re.search(r"(?m)^(plt.show|show_cuts|show_surface|plot_paths)\(", cell.source):
+            assert after.source.startswith("**") or in_bold.search(cell.source + after.source), cell.source
 
 
 def visible_share(names):

@@ -7,7 +7,6 @@ import runpy
 import shutil
 import subprocess
 import sys
-from functools import partial
 from importlib.metadata import requires
 from pathlib import Path
 
@@ -69,14 +68,15 @@ def attempts(run, monkeypatch, tmp_path):
         # With the null device for a file, pip reads none of this machine's.
         file = str(tmp_path / "pip.conf") if configuration else os.devnull
         monkeypatch.setattr(os, "environ", mine | variables | {"PIP_CONFIG_FILE": file})
-        monkeypatch.setattr(subprocess, "run", partial(subprocess.run, env=os.environ))
         monkeypatch.setattr(run, "PYTHON", Path(sys.executable))
         made = {}
 
         def call(command, env, **_):
             tool = "uv" if Path(command[0]).name == "uv" else "pip"
             name = f"{tool} {'uv' if run.UV in command else 'pins' if '-r' in command else 'ranges'}"
-            made[name] = env
+            made[name] = env | {"command": command}
+            if f"{name} cannot start" in failing:
+                raise PermissionError
             return name in failing
 
         monkeypatch.setattr(subprocess, "call", call)
@@ -90,6 +90,7 @@ def attempts(run, monkeypatch, tmp_path):
     ("failing", "made"),
     [
         ([], ["pip uv", "uv pins"]),
+        (["uv pins cannot start"], ["pip uv", "uv pins", "pip pins"]),
         (["pip uv"], ["pip uv", "pip pins"]),
         (["uv pins", "pip pins"], ["pip uv", "uv pins", "pip pins", "pip ranges"]),
     ],
@@ -104,12 +105,14 @@ def test_uv_gets_the_index_and_the_certificates_that_pip_would_use(attempts):
         "[install]\nindex-url = https://install.invalid/simple\n"
         "[global]\nindex-url = https://global.invalid/simple\ncert = global.pem\n"
     )
-    given = attempts(configuration, PIP_CERT="my own.pem")["uv pins"]
+    variables = {"PIP_CERT": "my own.pem", "PIP_INDEX_URL": "", "PIP_CONSTRAINT": "mine.txt", "UV_INDEX": "other"}
+    given = attempts(configuration, **variables)["uv pins"]
+    assert "-cmine.txt" in given["command"] and "UV_INDEX" not in given
     assert given["UV_DEFAULT_INDEX"] == "https://install.invalid/simple"
     assert given["SSL_CERT_FILE"] == "my own.pem"
 
 
-@pytest.mark.parametrize("variable", ["PIP_NO_INDEX", "PIP_PROXY", "PIP_REQUIRE_HASHES"])
+@pytest.mark.parametrize("variable", ["PIP_NO_INDEX", "PIP_PROXY", "PIP_REQUIRE_HASHES", "PIP_QUIET"])
 def test_a_setting_that_uv_cannot_be_given_leaves_the_work_to_pip(attempts, variable):
     assert list(attempts(**{variable: "1"})) == ["pip pins"]
 

@@ -10,7 +10,7 @@
 # # Lab 4. Design an association rule, and compete with our search
 #
 # In the paper a link costs far more than an access point (AP), so most users take their strongest AP and nothing else. This lab
-# turns the prices round. Processing has become cheap, and keeping a site awake is dear. Now it pays to crowd users onto few APs,
+# turns the prices round. Processing has become cheap, and keeping a site awake is expensive. Now it pays to crowd users onto few APs,
 # but each AP has room for only a few. Can a rule of your own beat the paper's Algorithm 1, and keep up with the book's local search?
 #
 # **How to work.** Write your code where a cell says `YOUR CODE HERE`, and keep the function's name and arguments. The

@@ -36,8 +36,9 @@ def build(
         Path | None,
         typer.Option(metavar="FILE", help="Also write the book as one PDF. Needs Chrome, Edge or Chromium."),
     ] = None,
+    rerun: Annotated[bool, typer.Option("--rerun", help="Run the notebooks even if they have not changed.")] = False,
 ) -> None:
-    """Run the notebooks and render the website."""
+    """Run the notebooks that are new or have changed, and render the website."""
     from dmimo.companion.site.folder import check_destination
     from dmimo.files.output import check_output
     from dmimo.model.power import power_prices
@@ -54,7 +55,7 @@ def build(
     from dmimo.companion.site.build import build_site
     from dmimo.companion.site.runtime import FOLDER
 
-    build_site(book, out, chosen=chosen, settings=settings, vary=axes, pdf=pdf, rerun=bool(only))
+    build_site(book, out, chosen=chosen, settings=settings, vary=axes, pdf=pdf, rerun=rerun or bool(only))
     if pdf:
         print(f"The PDF is {pdf.resolve()}")
     print(f"The site is ready. Open {out.resolve() / (f'{chosen[0]}.html' if only else 'index.html')}")

@@ -20,6 +20,7 @@ from dmimo.parameters import Parameters
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+COUNTED_AS_ZERO = "which count as an EE of zero."
 _CAPTIONED = ("aps", "users", "sum_se_target")
 
 
@@ -128,7 +129,7 @@ def _faults(table: "DataFrame") -> Iterator[str]:
     for solver, rows in table.groupby("solver", sort=False):
         if len(errors := rows["error"][rows["status"] == Status.SOLVER_FAILED]):
             yield (
-                f"The solver {solver} failed in {len(errors)} of {len(rows)} solves, which count as an EE of zero. "
+                f"The solver {solver} failed in {len(errors)} of {len(rows)} solves, {COUNTED_AS_ZERO} "
                 f"The first failure: {errors.iloc[0]}"
             )
         if solver not in SOLVERS and (broken := rows["violations"].str.contains(BROKEN_RULE).sum()):

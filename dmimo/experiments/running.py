@@ -10,10 +10,12 @@ from typing import Any
 from dmimo.experiments.cache import Cache
 from dmimo.experiments.rows import Job, Row
 from dmimo.experiments.workers import Batch, Finished, run_here, run_in_processes, run_on_cluster
+from dmimo.model.power import power_prices
 from dmimo.optimize.own_solver import is_own
 from dmimo.optimize.solvers import SOLVERS, load_built_in
 
 _WORKER_START_SECONDS = 2.0
+_SWITCHING_FACTOR = 12
 _ROW_SECONDS = 0.005  # to draw a network, score an answer and keep its row
 _BATCH_SECONDS = 3.0  # a batch's rows arrive together, so a run that is stopped loses about this much for each worker
 _SAMPLE_SECONDS = 20  # the time is estimated after the first drop, or after this long
@@ -93,9 +95,13 @@ def _worker_count(jobs: Sequence[Job], asked: int | None) -> int:
 
 
 def _usual_seconds(job: Job) -> float:
-    """Guess a job's time from its size. Targets and prices can change that time tenfold."""
+    """Guess a job's time from its size and its prices. The scheme and the targets can change that time tenfold."""
+    p = job.parameters
+    prices = power_prices(p.model_copy(update={"sleep_w": 0}))  # a network's own watts may allow a higher sleep_w
     seconds = 1.0 if is_own(job.solver) else SOLVERS[str(job.solver)].seconds
-    return seconds * max(job.parameters.aps * job.parameters.users / 4000, 0.1)
+    # Where an AP costs more than a link, our search also switches whole APs.
+    switching = job.solver in ("algorithm1", "search") and prices.ap_w > prices.link_w
+    return seconds * max(p.aps * p.users / 4000, 0.1) * (_SWITCHING_FACTOR if switching else 1)
 
 
 def _estimate(jobs: Sequence[Job], sample: Sequence[tuple[Job, float]], workers: int) -> str:

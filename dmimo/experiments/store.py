@@ -44,7 +44,7 @@ _VARYING = ("ee_mbit_per_joule", "_se", "transmit_w", "seconds", "relaxed_links"
 
 def stored_folder() -> Path:
     """Return the folder of the package's own results, unless ``$DMIMO_STORED`` names others."""
-    return Path(os.environ.get("DMIMO_STORED") or Path(__file__).parents[1] / "stored")
+    return Path(os.environ.get("DMIMO_STORED") or Path(__file__).parents[1] / "stored").expanduser()
 
 
 class Store:

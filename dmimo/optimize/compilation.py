@@ -100,7 +100,8 @@ def announce_compilation(solver: str, *, meanwhile: str | None = None) -> Iterat
         def on_start(self, event: object) -> None:
             if not self.has_spoken:
                 self.has_spoken = True
-                message = f"Compiling the solver {solver}. This happens once, and takes under a minute."
+                names = f"solvers {solver} and {meanwhile}" if meanwhile else f"solver {solver}"
+                message = f"Compiling the {names}. This happens once, and takes under a minute."
                 print(message, file=sys.stderr, flush=True)
                 if meanwhile:
                     afterwards.enter_context(_compiling_apart(meanwhile))

@@ -43,7 +43,7 @@ def solve(
         constraints: your own, in CVXPY, for the solver ``reference``: ``lambda eta, d, s: [cp.sum(s) <= 24]``.
 
     Returns:
-        The scored answer. Check its ``status``: neither a missed target nor a broken solver raises.
+        The scored answer. Check its ``status``, since neither a missed target nor a broken solver raises.
     """
     if constraints is not None and (solver := solver or "reference") != "reference":
         raise InputError("only the solver 'reference' takes constraints. dmimo.evaluate can check any answer.")

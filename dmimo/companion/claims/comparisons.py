@@ -5,7 +5,18 @@ from functools import partial
 from typing import Any
 
 from dmimo.companion.claims.claim import Claims, Rows
-from dmimo.companion.claims.curves import TARGET, by_scheme, curve, falls, lead, leads, reached, rises, split_at_best
+from dmimo.companion.claims.curves import (
+    PLAIN,
+    TARGET,
+    by_scheme,
+    curve,
+    falls,
+    lead,
+    leads,
+    reached,
+    rises,
+    split_at_best,
+)
 from dmimo.companion.claims.estimates import NOTHING, gain, mean, percent_below
 from dmimo.companion.claims.rules import Check, direction, first_reason, small
 from dmimo.companion.studies.paper_figures import USERS
@@ -25,6 +36,7 @@ LEADS: dict[str, Any] = {
     "headline": "Choosing powers, links and active APs together carries more bits per joule than five other schemes.",
     "instead": first_reason,
 }
+NEVER_BEHIND = "No scheme has a higher EE than the joint scheme at any {}, and each is behind it at some."
 
 
 @figure6(
@@ -34,11 +46,11 @@ LEADS: dict[str, Any] = {
     rule="Direction, for each scheme.",
 )
 def _falls_with_target(rows: Rows) -> Iterator[Check]:
-    for label, own in by_scheme(rows).items():
-        yield falls(f"fall of {label}", curve(own, TARGET))
+    for scheme, own in by_scheme(rows).items():
+        yield falls(f"fall of {SCHEMES[scheme].label}", curve(own, TARGET))
 
 
-figure6("leads-over-targets", "The joint scheme has the highest EE at every target.", **LEADS)(partial(_leads, TARGET))
+figure6("leads-over-targets", NEVER_BEHIND.format("target"), **LEADS)(partial(_leads, TARGET))
 
 
 @figure6(
@@ -85,9 +97,7 @@ figure7(
     headline="More APs give more bits per joule, if the spare ones may sleep.",
     instead=first_reason,
 )(partial(_rises_with_aps, "joint"))
-figure7("leads-over-aps", "The joint scheme has the highest EE for every number of APs.", **LEADS)(
-    partial(_leads, "aps")
-)
+figure7("leads-over-aps", NEVER_BEHIND.format("number of APs"), **LEADS)(partial(_leads, "aps"))
 
 
 @figure7(
@@ -135,7 +145,7 @@ figure7("small-cell-rises", "Small-Cell's EE rises with the number of APs.", pap
     amended="a curve that never turned was left out",
 )
 def _rise_then_fall(rows: Rows) -> Iterator[Check]:
-    for label, own in by_scheme(rows).items():
+    for scheme, own in by_scheme(rows).items():
         before, after = split_at_best(curve(own, "users"))
         # Only the ends of the figure's own axis can show that a part is missing.
         if len(before) == 1 and min(before) <= USERS[0]:
@@ -143,24 +153,25 @@ def _rise_then_fall(rows: Rows) -> Iterator[Check]:
         elif len(after) == 1 and max(after) >= USERS[-1]:
             after = dict(list(before.items())[-2:])
         for check, part, missing in ((rises, before, "rise"), (falls, after, "fall")):
-            reason = f"the scheme {label} shows no steady {missing} in the range that we tried"
-            yield check(f"{missing} of {label}", part, reasons=(reason, reason))
+            reason = f"{PLAIN[scheme]} shows no steady {missing} in the range that we tried"
+            yield check(f"{missing} of {SCHEMES[scheme].label}", part, reasons=(reason, reason))
 
 
-figure8("leads-over-users", "The joint scheme has the highest EE for every number of users.", **LEADS)(
-    partial(_leads, "users")
-)
+figure8("leads-over-users", NEVER_BEHIND.format("number of users"), **LEADS)(partial(_leads, "users"))
 
 
 @figure8(
     "small-cell-approaches",
-    "With more users, Small-Cell approaches the joint scheme from below.",
+    "With more users, Small-Cell approaches the joint scheme, but always stays below it.",
     paper="approaches from below",
-    rule="Direction, for the joint scheme's lead at every point; Small, either way, for the gap at the most users.",
+    rule="Direction, for the joint scheme's lead at each point that it reaches on enough drops; Small, either way, for "
+    "the gap at the most users.",
+    amended="a lead at one point was enough",
     needs_whole_axis=True,
 )
 def _small_cell_approaches(rows: Rows) -> Iterator[Check]:
-    yield leads(rows, "small-cell", "users")
+    for users in reached(rows.where(scheme="joint"), "users"):
+        yield leads(rows, "small-cell", "users", within=(users, users))
     for users, there in list(rows.along("users").items())[-1:]:
         yield _similar(f"gap at T = {users}", there, "small-cell")
 

@@ -16,6 +16,14 @@ Curve = Mapping[float, Floats]  # the drops' EE at each value of an axis, in ris
 
 TARGET = "sum_se_target"
 PLACES = {TARGET: "target {:g}", "aps": "{:g} APs", "users": "{:g} users"}
+PLAIN = {  # each scheme for a reader who has not met its name
+    "joint": "the paper's scheme",
+    "small-cell": "a network with one AP for each user",
+    "fixed-association": "a network with fixed links",
+    "fully-static": "a network that chooses only the powers",
+    "no-activation": "a network with every AP on",
+    "sum-se": "a network that aims at the highest rate",
+}
 
 
 def curve(rows: Rows, axis: str) -> Curve:
@@ -24,12 +32,12 @@ def curve(rows: Rows, axis: str) -> Curve:
 
 
 def by_scheme(rows: Rows) -> dict[str, Rows]:
-    """The rows of each scheme, under its label. A scheme whose every drop scores zero has no curve, and is left out."""
-    return {SCHEMES[name].label: own for name, own in rows.along("scheme").items() if np.nansum(own.scores)}
+    """The rows of each scheme. A scheme whose every drop scores zero has no curve, and is left out."""
+    return {name: own for name, own in rows.along("scheme").items() if np.nansum(own.scores)}
 
 
 def rises(label: str, ee: Curve, **words: Any) -> Check:
-    """Check that a curve rises at each step, and from its first point to its last. The rule is Direction."""
+    """Check that a curve rises at each step, and as a whole. The rule is Direction."""
     return direction(label, _steps(ee), **words)
 
 
@@ -48,10 +56,9 @@ def leads(rows: Rows, rival: str, axis: str, *, within: tuple[float, float] = (0
     """Check that the joint scheme leads ``rival`` at each point in the range ``within``. The rule is Direction."""
     ours, theirs = (curve(rows.where(scheme=name), axis) for name in ("joint", rival))
     gaps = {PLACES[axis].format(x): gain(ours[x], theirs[x]) for x in ours if within[0] <= x <= within[1]}
-    name = SCHEMES[rival].label
-    return direction(
-        f"lead over {name}", gaps, reasons=(f"{name} is ahead at {{}}", f"the lead over {name} is not clear")
-    )
+    name = PLAIN[rival]
+    reasons = f"{name} is ahead at {{}}", f"the lead over {name} is not clear", f"{name} does just as well"
+    return direction(f"lead over {SCHEMES[rival].label}", gaps, reasons=reasons)
 
 
 def reached(rows: Rows, axis: str, score: str = "ee_scored") -> dict[Any, Rows]:
@@ -87,6 +94,7 @@ def _measured(ee: Curve) -> Curve:
 
 
 def _steps(ee: Curve) -> dict[str, Estimate]:
-    places = list(_measured(ee))
-    pairs = [*pairwise(places), (places[0], places[-1])] if len(places) > 1 else []
+    """Each step, and the whole way between the first and the last point at which enough drops score."""
+    scoring = [x for x, sample in ee.items() if np.count_nonzero(np.nan_to_num(sample)) >= FEWEST_DROPS]
+    pairs = [*pairwise(_measured(ee)), *([(scoring[0], scoring[-1])] if len(scoring) > 1 else [])]
     return {f"from {start:g} to {end:g}": gain(ee[end], ee[start]) for start, end in pairs}

@@ -71,16 +71,16 @@ class Entry:
         if self.verdict != Verdict.HOLDS:
             found = self.instead or "these networks cannot decide it"
             return f"{found[0].upper()}{found[1:]}."
+        elsewhere = {other.verdict for other in self.readings.values()}
+        if Verdict.FAILS in elsewhere:
+            return "It fails under other assumptions that the paper allows."
         for other, opening in (
             (self.without_zeros, "Among the networks that meet the target, "),
-            (self.finished, "With the paper's own method in place of our search, "),
+            (self.finished, "With a simpler solver, closer to the paper's, "),
         ):
             if other and (found := other.instead):
                 return f"{opening}{found}."
-        for verdict, words in ((Verdict.FAILS, "fails"), (Verdict.PARTLY, "only partly holds")):
-            if any(other.verdict == verdict for other in self.readings.values()):
-                return f"It {words} under other assumptions that the paper allows."
-        return ""
+        return "It only partly holds under other assumptions that the paper allows." * (Verdict.PARTLY in elsewhere)
 
     def conditions(self, *, readings: bool = True) -> Iterator[str]:
         """Yield a sentence for each thing that the verdict depends on."""

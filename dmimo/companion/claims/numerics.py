@@ -62,13 +62,13 @@ _NO_RANDOM_LINKS = {
     "caveat": "The paper names no starts. We judge those that follow a rule, and not random links.",
     "amended": "we also counted a start from random links, which the paper never names",
 }
-for figure, axis, noun, texts in (
-    ("figure2", "initial_association", "links", _NO_RANDOM_LINKS),
-    ("figure3", "initial_power", "powers", {}),
+for figure, axis, noun, start, texts in (
+    ("figure2", "initial_association", "links", "which rule chooses the first links", _NO_RANDOM_LINKS),
+    ("figure3", "initial_power", "powers", "the first powers", {}),
 ):
     claim(
         f"iterations-{noun}",
-        f"Algorithm 1 stops after 3 to 6 iterations, whichever {noun} it starts from.",
+        f"Algorithm 1 stops after 3 to 6 iterations, and that hardly depends on {start}.",
         paper="3 to 6 iterations, and at most 2 between starts",
         rule="Value, for the mean number of iterations from each start, and for the slowest against the fastest.",
         figure=figure,
@@ -76,7 +76,7 @@ for figure, axis, noun, texts in (
     )(partial(_iterations, axis))
     claim(
         f"same-ee-{noun}",
-        f"The final EE hardly depends on the first {noun}.",
+        f"The final EE hardly depends on {start}.",
         paper="within 1%",
         rule="Value, as an upper limit, for the worst start's mean relaxed EE against the best's, with no zeros.",
         figure=figure,
@@ -85,10 +85,10 @@ for figure, axis, noun, texts in (
 
 
 def _rounding_found(checks: Sequence[Check]) -> str:
-    stages = {"as printed": "as printed", "finished": "with a few more steps"}
+    stages = {"as printed": "with the paper's rule", "finished": "with a few more steps of ours"}
     losses = {words: [c.ours.mean for c in checks if c.label.startswith(name)] for name, words in stages.items()}
     found = " and ".join(f"{max(0, *each):.0f}% {words}" for words, each in losses.items() if each)
-    return f"counting a missed target as zero, it loses up to {found}"
+    return f"if a network that misses its rate target counts as zero, it loses up to {found}"
 
 
 @claim(
@@ -97,7 +97,7 @@ def _rounding_found(checks: Sequence[Check]) -> str:
     paper="no noticeable loss",
     rule="Small, at each target that enough relaxed answers reach: the loss as printed, and the loss when finished.",
     figure="figure4",
-    headline="Rounding the method's fractional links to on or off loses almost nothing.",
+    headline="The method lets a link be partly on; rounding it to on or off then loses almost nothing.",
     instead=_rounding_found,
     caveat="The paper counts a missed target as zero, however small the miss (erratum 10).",
     amended="we judged the rounding as printed alone",

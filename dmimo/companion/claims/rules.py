@@ -16,10 +16,11 @@ ROUND_OFF = 1e-3  # relative, and well above what the solvers leave
 FEWEST_DROPS = 10
 
 RULES = {
-    "Value": f"The paper gives a number or a range. The check holds if our mean is within {NEAR:.0%} of it, "
-    f"and fails if our whole 95% interval is more than {FAR:.0%} away. Else it partly holds.",
+    "Value": f"The paper gives a number or a range. The check holds if our mean is within {NEAR:.0%} of it, and partly "
+    f"holds within {FAR:.0%}. It fails if our whole 95% interval is further away. Else it is not tested.",
     "Small": f"The paper calls something negligible, similar or modest. The check holds if our mean is at most "
-    f"{SMALL:g}%, and fails if our whole interval is beyond {LARGE:g}%. Else it partly holds.",
+    f"{SMALL:g}%, and partly holds up to {LARGE:g}%. It fails if our whole interval is beyond that. Else it is not "
+    "tested.",
     "Direction": "The paper says that something rises, falls or leads. We take differences on the same drops. One is "
     f"clear if its interval excludes zero and its mean exceeds {RESOLUTION:g} in size. The check holds if some are "
     "clearly for the claim and none against. It fails if more are against, or if none is for it and no interval leaves "
@@ -84,17 +85,16 @@ def value(label: str, ours: Estimate, least: float, most: float | None = None, *
     """Compare our estimate with the paper's number ``least``, or with its range from ``least`` to ``most``."""
     most = least if most is None else most
     holds = least * (1 - NEAR) <= ours.mean <= most * (1 + NEAR)
-    possible = ours.high >= least * (1 - FAR) and ours.low <= most * (1 + FAR)
     nearest = most if ours.mean > most else least
     off = ours.mean / nearest - 1 if nearest else 0
     reason = f"{abs(off):.0%} {'above' if off > 0 else 'below'} the {'paper' if least else 'limit'}"
-    return _check(label, ours, unit, holds, possible, reason)
+    return _within(_check(label, ours, unit, holds, False, reason), ours, least * (1 - FAR), most * (1 + FAR))
 
 
 def small(label: str, percent: Estimate, *, either_way: bool = False) -> Check:
     """Check that a loss in per cent is negligible. A gain counts against the claim only if ``either_way`` is set."""
     size = -percent if either_way and percent.mean < 0 else percent
-    return _check(label, percent, "%", size.mean <= SMALL, size.low <= LARGE)
+    return _within(_check(label, percent, "%", size.mean <= SMALL, False), size, -np.inf, LARGE)
 
 
 def direction(
@@ -102,12 +102,13 @@ def direction(
     differences: Mapping[str, Estimate],
     *,
     unit: str = "Mbit/J",
-    reasons: tuple[str, str] = ("against the claim", "no clear difference"),
+    reasons: tuple[str, ...] = ("against the claim", "no clear difference"),
 ) -> Check:
     """Check that paired differences are positive, as the paper says they are.
 
     The check shows the largest difference if it holds, and else the one that is most against the claim.
     ``reasons`` are the words for a difference against the claim, at the place ``{}``, and for none that is clear.
+    A third is for none that is clear, if the intervals leave no room for one either.
     """
     measured = {place: step for place, step in differences.items() if is_measured(step)}
     if not measured:
@@ -118,7 +119,8 @@ def direction(
     label, ours = f"{label}, {shown}", measured[shown]
     if not agree and not against:
         is_open = any(step.high > RESOLUTION for step in measured.values())
-        return Check(label, ours, unit, Verdict.UNTESTABLE if is_open else Verdict.FAILS, reasons[1], is_tie=True)
+        verdict, reason = (Verdict.UNTESTABLE, reasons[1]) if is_open else (Verdict.FAILS, reasons[-1])
+        return Check(label, ours, unit, verdict, reason, is_tie=True)
     return _check(label, ours, unit, not against, len(agree) >= len(against), reasons[0].format(shown))
 
 
@@ -153,6 +155,15 @@ def is_clear(difference: Estimate) -> bool:
 def is_measured(ours: Estimate) -> bool:
     """Whether an estimate rests on enough drops for a verdict."""
     return not np.isnan(ours.mean) and ours.drops >= FEWEST_DROPS
+
+
+def _within(check: Check, ours: Estimate, least: float, most: float) -> Check:
+    """A check that does not hold still partly holds in this range. A wide interval earns no verdict."""
+    if check.verdict != Verdict.FAILS or ours.high < least or ours.low > most:
+        return check
+    if least <= ours.mean <= most:
+        return check._replace(verdict=Verdict.PARTLY)
+    return check._replace(verdict=Verdict.UNTESTABLE, reason="too uncertain to decide")
 
 
 def _check(label: str, ours: Estimate, unit: str, holds: bool, possible: bool, reason: str = "") -> Check:

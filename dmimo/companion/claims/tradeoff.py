@@ -1,6 +1,6 @@
 """Section V-B: what the paper claims for the joint scheme's watts and its trade-off (Figures 9 to 12)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from dmimo.companion.claims.claim import Claims, Rows
@@ -26,19 +26,24 @@ def watts(part: str, rows: Rows, target: float) -> Estimate:
     return mean(there[f"{part}_w"][there.scores > 0])
 
 
+def _most(checks: Sequence[Check]) -> float:
+    return max(check.ours.mean for check in checks)
+
+
 @figure9(
     "links-dominate",
     "The links draw more than half of all power, at targets 80 and 100.",
     paper="the majority",
-    rule="Value, as a lower limit, for the links' share at both targets, over the drops that score.",
+    rule="Direction, for the links' share against one half, at both targets, over the drops that score.",
     headline="The links between APs and users draw most of the power.",
     instead=lambda checks: f"they draw as little as {min(check.ours.mean for check in checks):.0f}% of it",
-    amended="this claim was not listed",
+    amended="this claim was not listed, and then a share of 45% was enough",
 )
 def _links_dominate(rows: Rows) -> Iterator[Check]:
     for target, there in rows.along(TARGET).items():
-        share = 100 * there["links_w"] / sum(there[f"{part}_w"] for part in POWER_PARTS)
-        yield value(f"share at target {target:g}", mean(share[there.scores > 0]), 50, 100, unit="%")
+        share = (100 * there["links_w"] / sum(there[f"{part}_w"] for part in POWER_PARTS))[there.scores > 0]
+        over_half = {f"target {target:g}": mean(share - 50)}
+        yield direction("share", over_half, unit="%", reasons=("under half", "about half"))._replace(ours=mean(share))
 
 
 @figure9(
@@ -81,7 +86,7 @@ def _levels(rows: Rows) -> Iterator[Check]:
 def _trade_off(rows: Rows) -> Iterator[Check]:
     for aps, there in rows.along("aps").items():
         if reached(there, TARGET):
-            reason = f"with {aps} APs we see no steady cost"
+            reason = f"the cost does not grow steadily in networks of {aps} APs"
             yield falls(f"fall at M = {aps}", curve(there, TARGET), reasons=(reason, reason))
 
 
@@ -122,7 +127,7 @@ def _ee_at_120_aps(rows: Rows) -> Iterator[Check]:
     paper="minimal gain beyond 120 APs",
     rule="Small, at targets 80 and 100, for the gain from 120 APs to the most, which must be at least twice as many.",
     headline="Beyond about 120 APs, more of them bring almost nothing.",
-    instead=lambda checks: f"the {checks[0].label.partition(' at ')[0]} is up to {checks[0].ours.mean:.0f}%",
+    instead=lambda checks: f"the {checks[0].label.partition(' at ')[0]} is up to {_most(checks):.0f}%",
     caveat="The paper blames the power of the added APs, but in its model a sleeping AP costs nothing (erratum 12).",
     amended="we looked for a peak, on an axis that ended at 160 APs",
 )
@@ -135,8 +140,8 @@ def _saturates(rows: Rows) -> Iterator[Check]:
 
 @figure10(
     "peak-moves",
-    "For higher targets, EE levels off only at more APs.",
-    paper="beyond 120 APs",
+    "At higher targets, APs beyond 120 are worth more than at low ones.",
+    paper="the best number of APs moves beyond 120",
     rule="Direction, at each target above 100: the step from 120 APs to the most gains more than it does at target 80.",
     amended="any gain beyond 120 APs passed, although we find one at every target",
     needs_whole_axis=True,
@@ -178,7 +183,7 @@ for targets, words, users, peak, amended in (
     paper="negligible",
     rule="Small, at each target that enough drops reach without a floor.",
     headline="Promising each user a small rate (0.4 bit/s/Hz) costs almost nothing.",
-    instead=lambda checks: f"it costs up to {checks[0].ours.mean:.0f}% of the bits per joule",
+    instead=lambda checks: f"it costs up to {_most(checks):.0f}% of the bits per joule",
     amended="the claim also covered targets that too few drops reach",
 )
 def _floor_is_free(rows: Rows) -> Iterator[Check]:

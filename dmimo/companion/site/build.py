@@ -23,6 +23,7 @@ from dmimo.companion.site.render import SITE, render_site
 from dmimo.companion.site.reruns import input_digests
 from dmimo.companion.site.runtime import add_runtime
 from dmimo.companion.sources import copy_parts, list_pages, source_file, title_of
+from dmimo.experiments.results import COUNTED_AS_ZERO
 from dmimo.experiments.running import tell
 from dmimo.files.inputs import read_text
 from dmimo.files.output import replacing
@@ -76,7 +77,8 @@ def build_site(
         chapters = [path.stem for path in notebooks.values()]
         pages: dict[str, Page] = {}
         for name, notebook in run_notebooks(notebooks, injected, partial(prepare, chapters, parameters, vary)).items():
-            notebook.metadata.dmimo.inputs = digests[name]
+            if COUNTED_AS_ZERO not in str(notebook):  # a solve that failed is tried again in the next build
+                notebook.metadata.dmimo.inputs = digests[name]
             pages[name] = tidy(notebook, note)
         for name, path in sources.items():
             text = read_text(path) if path.suffix == ".md" else ""

@@ -1,8 +1,10 @@
 """Start kernels as forks of one process that has loaded the library, the solvers and the stored rows.
 
-Each is a real IPython kernel in a process of its own. Jupyter starts a small stand-in, which lives as long as its fork.
+Each is a real IPython kernel in a process of its own. Jupyter starts a small stand-in, which ends with its fork or
+with the build, and then takes the fork with it.
 """
 
+import atexit
 import gc
 import json
 import os
@@ -21,12 +23,13 @@ from dmimo.errors import RunError
 from dmimo.optimize.solvers import load_built_in
 
 _STAND_IN = """
-import json, os, signal, socket, sys
+import json, os, select, signal, socket, sys
 signal.signal(signal.SIGINT, signal.SIG_IGN)
 with socket.socket(socket.AF_UNIX) as fork:
     fork.connect(sys.argv[1])
     fork.sendall(json.dumps([os.getcwd(), sys.argv[2:]]).encode() + b"\\n")
-    fork.recv(1)
+    while os.getppid() == int(os.environ["JPY_PARENT_PID"]) and not select.select([fork], [], [], 0.5)[0]:
+        pass
 """
 
 
@@ -60,6 +63,7 @@ class _Kernel(socketserver.StreamRequestHandler):
         np.random.seed()  # or all forks would draw the same numbers
         threading.Thread(target=self._end_with_stand_in, daemon=True).start()
         launch_new_instance()
+        atexit._run_exitfuncs()  # a fork skips them, and would leave its temporary files
 
     def _end_with_stand_in(self) -> None:
         self.connection.recv(1)
@@ -68,7 +72,7 @@ class _Kernel(socketserver.StreamRequestHandler):
 
 class _Server(socketserver.ForkingMixIn, socketserver.UnixStreamServer):
     request_queue_size = max_children = socket.SOMAXCONN
-
+    block_on_close = False
     builder = os.getppid()
 
     def process_request(self, *request: Any) -> None:

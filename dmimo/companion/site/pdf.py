@@ -99,7 +99,7 @@ def _article(site: Path, page: str, pages: Sequence[str]) -> Any:
     article: Any = BeautifulSoup((site / f"{page}.html").read_bytes(), "html.parser").article
     for part in article.select(_NOT_ON_PAPER):
         part.extract()
-    for box in article.select("details"):
+    for box in article.select("details:not(.dmimo-claim), .dmimo-claim:has([id^=claim-])"):  # evidence, in the ledger
         box["open"] = ""
     for part in article.select("[id]"):
         part["id"] = f"{page}:{part['id']}"

@@ -12,7 +12,7 @@ AP_PARTS = ("antenna_circuit_w", "fronthaul_fixed_w")
 SLEEP_SHARE = 0.3  # of an active AP's watts
 
 # A link's price, as a multiple of Table II's.
-MAP_FACTORS, VERDICT_FACTORS = (0, 0.01, 0.03, 0.1, 0.3, 1, 3), (0, 0.1, 1)
+MAP_FACTORS, VERDICT_FACTORS = (0, 0.01, 0.03, 0.1, 0.3, 1, 3), (0, 0.1, 1, 3)
 _TARGETS: dict[str, tuple[float, ...]] = {"sum_se_target": (80, 100)}  # at Table II, slack and binding
 # The shortest axes that can decide the main claims, by figure. At Table II these points are the figures' own.
 VERDICT_AXES: dict[str, dict[str, tuple[float, ...]]] = {

@@ -73,7 +73,9 @@ def _work(solver: str, points: list[Row], enough_s: float | None, limit_s: float
     from dmimo.optimize.solvers import load_built_in
 
     load_built_in(solver)
-    yield {"solver": solver, **_spent_since(*clocks)}
+    loading = _spent_since(*clocks)
+    loading["cpu_seconds"] += os.times().children_user + os.times().children_system  # a second process may compile
+    yield {"solver": solver, **loading}
     loaded_s = time.process_time()
     for point in points:
         parameters = Parameters(**point)

@@ -122,7 +122,19 @@ def test_one_scheme_that_only_rises_spoils_the_claim_that_all_turn(invented_rows
     rows = invented_rows("figure8")
     rows["ee_scored"] = rows["ee_scored"].mask(rows.scheme == "no-activation", rows.users / 40)
     entry = judge(BY_ID["rise-then-fall"], Rows.of(rows))
-    assert entry.verdict == "partly" and "No AP Activation shows no steady fall" in entry.plain_caveat
+    assert entry.verdict == "partly" and "with every AP on shows no steady fall" in entry.plain_caveat
+
+
+@pytest.mark.parametrize(("links_w", "verdict"), [(47, "fails"), (53, "holds")])
+def test_most_of_the_power_is_more_than_half(invented_rows, links_w, verdict):
+    rows = invented_rows("figure9").assign(links_w=links_w, aps_w=32)  # with 18 W for the other parts
+    assert judge(BY_ID["links-dominate"], Rows.of(rows)).verdict == verdict
+
+
+def test_a_tie_is_not_always_below(invented_rows):
+    rows = invented_rows("figure8")
+    rows.loc[rows.users == 80, "ee_scored"] = 3
+    assert judge(BY_ID["small-cell-approaches"], Rows.of(rows)).verdict == "partly"
 
 
 def test_a_claim_does_not_hold_while_a_part_is_untested(invented_rows):
@@ -152,7 +164,7 @@ def test_rounding_is_judged_as_printed_and_finished_and_our_search_cannot_rescue
     rows["threshold_ee_scored"] = rows.relaxed_ee_scored / 2
     rows["finish_ee_scored"] = rows.relaxed_ee_scored * 0.98
     entry = judge(BY_ID["rounding-loss"], Rows.of(rows))
-    assert entry.verdict == "partly" and "50% as printed and 2% with a few more steps" in entry.plain_caveat
+    assert entry.verdict == "partly" and "50% with the paper's rule and 2% with a few more" in entry.plain_caveat
     assert judge(entry.claim, Rows.of(rows.assign(finish_ee_scored=rows.threshold_ee_scored))).verdict == "fails"
 
 
@@ -237,7 +249,7 @@ def test_a_verdict_that_the_finished_algorithm_changes_says_so(serve, invented_r
     rows.loc[(rows.scheme == "joint") & (rows.sum_se_target == 110), "finish_ee_scored"] *= 0.6
     serve(figure6=rows)
     entry, caveat = lead()
-    assert caveat == "With the paper's own method in place of our search, Small-Cell is ahead at target 110."
+    assert caveat.endswith("closer to the paper's, a network with one AP for each user is ahead at target 110.")
     assert "it partly holds: lead over Small-Cell, target 110: -0.37" in entry.to_dict()["condition"]
 
 
@@ -246,15 +258,18 @@ def test_a_verdict_that_needs_the_zeros_says_so(serve, invented_rows):
     level = (rows.ee_scored * (rows.sum_se_target < 120))[rows.scheme == "joint"]
     rows.loc[rows.scheme == "small-cell", "ee_scored"] = level.to_numpy()
     serve(figure6=rows)
-    assert lead()[1] == "Among the networks that meet the target, the lead over Small-Cell is not clear."
+    assert lead()[1].endswith("that meet the target, a network with one AP for each user does just as well.")
 
 
 def test_a_verdict_that_needs_a_reading_says_so_at_table_ii_alone(serve, invented_rows):
-    serve(readings_reach_correlated_figure6=invented_rows("figure6", False))
+    mild = invented_rows("figure6")
+    mild.loc[(mild.scheme == "joint") & (mild.sum_se_target == 110), "finish_ee_scored"] *= 0.6
+    serve(figure6=mild, readings_reach_correlated_figure6=invented_rows("figure6", False))
     entry, caveat = lead()
     assert list(entry.to_dict()["readings"].values()) == ["holds", "holds", "fails", "holds"]
     assert caveat == "It fails under other assumptions that the paper allows."
-    assert list(entry.conditions()) == ["It fails under reach-correlated."]
+    assert list(entry.conditions())[1:] == ["It fails under reach-correlated."]
+    serve(readings_reach_correlated_figure6=invented_rows("figure6", False))
     entry, caveat = lead(parameters=Parameters(antennas=4))
     assert (entry.readings, caveat) == ({}, "")
 

@@ -18,7 +18,8 @@ NOISY, TINY = Estimate(1, -1, 3), Estimate(0.01, 0.009, 0.011)
         (Estimate.exact(89), (100,), "partly"),
         (Estimate.exact(126), (100,), "fails"),
         (Estimate.exact(74), (100,), "fails"),
-        (Estimate(150, 90, 210), (100,), "partly"),  # noise neither convicts nor acquits
+        (Estimate(150, 90, 210), (100,), "untestable"),  # noise neither convicts nor acquits
+        (Estimate(120, 60, 180), (100,), "partly"),
         (Estimate.exact(4), (3, 6), "holds"),
         (Estimate.exact(8), (3, 6), "fails"),
         (NOTHING, (100,), "untestable"),
@@ -49,6 +50,7 @@ def test_a_value_that_does_not_hold_says_how_far_off_it_is(ours, paper, reason):
 )
 def test_small(percent, either_way, verdict):
     assert small("", Estimate.exact(percent), either_way=either_way).verdict == verdict
+    assert small("", Estimate(114, -34, 262), either_way=either_way).verdict == "untestable"
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,8 @@ def build(tmp_path):
     return run
 
 
-@pytest.mark.parametrize(("kernels", "soft"), [(3, 72), pytest.param(14, 256, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize(("kernels", "soft"), [pytest.param(3, 72, marks=pytest.mark.ci), (14, 256)])
 def test_a_low_soft_limit_is_raised_and_all_kernels_run_at_once(build, kernels, soft):
     hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     if 0 <= hard < 1024:
@@ -64,7 +65,8 @@ def test_a_low_soft_limit_is_raised_and_all_kernels_run_at_once(build, kernels, 
     assert "at a time" not in done.stderr
 
 
-@pytest.mark.parametrize(("kernels", "held", "together"), [(3, 140, 1), pytest.param(14, 0, 5, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize(("kernels", "held", "together"), [pytest.param(3, 140, 1, marks=pytest.mark.ci), (14, 0, 5)])
 def test_under_a_low_hard_limit_fewer_kernels_run_at_once(build, tmp_path, kernels, held, together):
     done = build(MEET.format(together=together), copies=kernels, cores=14, soft=200, hard=256, held=held)
     assert done.returncode == 0, done.stderr

@@ -6,11 +6,13 @@ from dmimo.companion.site import reruns
 
 FILES = {
     "book/notebooks/one.py": "# %% [markdown]\n# See two.py.\n\n# %%\nsay('[two](two.py)')",
-    "book/notebooks/two.py": "# %%\nopen('../book/table.csv')",
+    "book/notebooks/two.py": "# %%\nREAD['md']('../book/table.md')",
     "book/notebooks/three.py": "# %%\n# %run two.py",
-    "book/more/four.py": "# %%\npass",
+    "book/more/four.py": "# %%\nimport os, three",
     "book/notebooks/data/gains.csv": "1",
-    "book/book/table.csv": "1",
+    "book/book/table.md": "1",
+    "book/book/_static/book.css": "",
+    "library/live.html": "",
     "book/book/prose.md": "# Prose",
     "library/model/power.py": "",
     "stored/figure6.parquet": "",
@@ -26,8 +28,10 @@ def digests(tmp_path, monkeypatch):
         (tmp_path / name).write_text(text, encoding="utf-8")
     monkeypatch.setattr(reruns, "PACKAGE", tmp_path / "library")
     monkeypatch.setattr(reruns, "distributions", list)
-    monkeypatch.setenv("DMIMO_STORED", str(tmp_path / "stored"))
-    sources = {name: tmp_path / "book" / file for name, file in (PAGES | {"prose": "book/prose.md"}).items()}
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("DMIMO_STORED", "~/stored")
+    prose = {name: f"book/{name}.md" for name in ("prose", "table")}
+    sources = {name: tmp_path / "book" / file for name, file in (PAGES | prose).items()}
     return lambda **injected: reruns.input_digests(tmp_path / "book", sources, injected)
 
 
@@ -35,10 +39,12 @@ def digests(tmp_path, monkeypatch):
     ("file", "rerun"),
     [
         ("book/notebooks/one.py", {"one"}),
-        ("book/notebooks/two.py", {"two", "three"}),
-        ("book/notebooks/data/gains.csv", {"one", "two", "three"}),
-        ("book/notebooks/new.npy", {"one", "two", "three"}),
-        ("book/book/table.csv", {"two"}),
+        ("book/notebooks/two.py", {"two", "three", "four"}),
+        ("book/notebooks/data/gains.csv", ALL),
+        ("book/book/new.npy", ALL),
+        ("book/book/table.md", {"two", "three", "four"}),
+        ("book/book/_static/book.css", set()),
+        ("library/live.html", ALL),
         ("book/book/prose.md", set()),
         ("library/model/power.py", ALL),
         ("stored/figure6.parquet", ALL),
