@@ -154,13 +154,13 @@ for stage, answer in {
 # %% [markdown]
 # ### Exercise: Explore
 #
-# How many drops does a verdict need? Judge the claims on Figure 9 with 5 drops and with 12. Which rule is the kindest to the paper when drops are few?
+# How many drops does a verdict need? Judge the claims on Figure 9 with 5 drops and with 12. Can few drops make a claim fail?
 
 # %% [markdown]
 # #### Solution
 
 # %% [markdown]
-# Five drops give no verdict. *Value* and *Small* fail only if a whole interval is far off, so few drops make them kind.
+# Five drops give no verdict. *Value* and *Small* fail only if a whole interval is far off, which is rare with few drops.
 
 # %%
 for count in (5, 12):

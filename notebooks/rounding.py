@@ -92,8 +92,8 @@ rows = study_rows(FIGURES["figure4"], parameters, vary=axes)
 means = summarize(by_stage(rows), ["sum_se_target", "stage"])
 plot_curves(means, "sum_se_target", "stage", labels=STAGE_LABELS, looks=STAGE_LOOKS)
 plt.show()
-see = """Where rounding is free, the curves coincide. Where a curve sinks with its
-line in the strip, the loss comes from drops that score zero."""
+see = """Where rounding is free, the curves coincide. Where a curve and its share
+below both fall, the loss comes from drops that score zero."""
 caption("Figure 4", see, rows, means)
 
 # %% [markdown]

@@ -143,7 +143,7 @@ seven = study_rows(FIGURES["figure7"], parameters, vary=axes)
 plot_schemes(seven, "aps")
 plt.show()
 see = f"""The schemes as APs are added ({whose}). A curve that rises with its
-line in the strip is gaining drops, and not necessarily efficiency."""
+share below is gaining drops, and not necessarily efficiency."""
 caption("Figure 7", see, seven, summarize(seven, ["aps", "scheme"]))
 
 # %% [markdown]

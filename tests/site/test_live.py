@@ -155,6 +155,16 @@ def test_an_address_solves_by_itself_and_can_be_copied(open_live, home):
     live.page.close()
 
 
+def test_the_link_of_an_exercise_opens_its_own_network(new_tab, home, chapter):
+    page, _ = new_tab(home=home)
+    page.goto(f"{home}/notebooks/{chapter('better_solvers').name}")
+    page.locator(".exercise", has_text="8 users and 8 pilots").get_by_role("link", name="live").click()
+    wanted = {"aps": "20", "users": "8", "pilot_length": "8", "side_m": "450"}
+    page.locator("[name=aps]").wait_for(state="attached")
+    assert {name: page.locator(f"[name={name}]").input_value() for name in wanted} == wanted
+    page.close()
+
+
 @pytest.mark.parametrize(
     "values",
     [
