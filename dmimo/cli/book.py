@@ -4,7 +4,7 @@ import shlex
 import sys
 import threading
 import webbrowser
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
@@ -42,6 +42,7 @@ def build(
     from dmimo.companion.site.folder import check_destination
     from dmimo.files.output import check_output
     from dmimo.model.power import power_prices
+    from dmimo.optimize.compilation import compiling_apart
 
     settings, axes = read_settings(sets, params), read_vary(vary)
     power_prices(Parameters(**settings))  # values that cannot go together are refused before any work
@@ -52,10 +53,14 @@ def build(
         pdf.parent.mkdir(parents=True, exist_ok=True)
     pdf = check_output(pdf, [".pdf"]) if pdf else None
 
-    from dmimo.companion.site.build import build_site
-    from dmimo.companion.site.runtime import FOLDER
+    # This is the longest task of a first build, so it starts before the slow imports.
+    compiling = compiling_apart("dmimo.optimize.algorithm1.tuned:compile_steps")
+    with compiling if len(chosen) > 1 else nullcontext(lambda: None) as compiled:
+        from dmimo.companion.site.build import build_site
+        from dmimo.companion.site.runtime import FOLDER
 
-    build_site(book, out, chosen=chosen, settings=settings, vary=axes, pdf=pdf, rerun=rerun or bool(only))
+        rerun = rerun or bool(only)
+        build_site(book, out, chosen=chosen, settings=settings, vary=axes, pdf=pdf, rerun=rerun, compiled=compiled)
     if pdf:
         print(f"The PDF is {pdf.resolve()}")
     print(f"The site is ready. Open {out.resolve() / (f'{chosen[0]}.html' if only else 'index.html')}")

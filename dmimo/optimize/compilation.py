@@ -18,6 +18,7 @@ import numpy as np
 
 from dmimo.errors import InputWarning
 from dmimo.optimize.interrupts import uninterrupted
+from dmimo.optimize.solvers import SOLVERS
 
 try:
     import numba
@@ -94,6 +95,8 @@ def announce_compilation(solver: str, *, meanwhile: str | None = None) -> Iterat
         yield
         return
 
+    waits: list[Callable[[], object]] = []
+
     class Announcer(numba.core.event.Listener):
         has_spoken = False
 
@@ -104,22 +107,26 @@ def announce_compilation(solver: str, *, meanwhile: str | None = None) -> Iterat
                 message = f"Compiling the {names}. This happens once, and takes under a minute."
                 print(message, file=sys.stderr, flush=True)
                 if meanwhile:
-                    afterwards.enter_context(_compiling_apart(meanwhile))
+                    waits.append(others.enter_context(compiling_apart(f"{SOLVERS[meanwhile].module}:warm_up")))
 
         def on_end(self, event: object) -> None:
             """Say nothing more: the result follows."""
 
-    with ExitStack() as afterwards, numba.core.event.install_listener("numba:compile", Announcer()):
+    with ExitStack() as others, numba.core.event.install_listener("numba:compile", Announcer()):
         yield
+        for wait in waits:
+            wait()
 
 
 @contextmanager
-def _compiling_apart(solver: str) -> Iterator[None]:
-    """If this process fails, nothing is lost: the solver is compiled at its first use."""
-    command = [sys.executable, "-c", f"from dmimo.optimize.solvers import load_built_in; load_built_in({solver!r})"]
+def compiling_apart(function: str) -> Iterator[Callable[[], object]]:
+    """Call ``module:function`` in another process, to fill Numba's cache. The value waits for that process.
+
+    If it fails, or is cut short by the end of the block, nothing is lost: a solver is compiled at its first use.
+    """
+    command = [sys.executable, "-c", f"import gc, pkgutil; gc.disable(); pkgutil.resolve_name({function!r})()"]
     with subprocess.Popen(command, cwd=Path(__file__).parents[2], stderr=subprocess.DEVNULL) as process:
         try:
-            yield
-            process.wait()
+            yield process.wait
         finally:
             process.kill()

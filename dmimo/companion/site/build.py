@@ -1,7 +1,7 @@
 """Build the site: run the notebooks, stage the pages, render them, and only then replace the last site."""
 
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -43,6 +43,7 @@ def build_site(
     vary: Mapping[str, list[Any]],
     pdf: Path | None = None,
     rerun: bool = False,
+    compiled: Callable[[], object],
 ) -> None:
     """Build the chosen pages into `out`. The other pages stay as the site there has them.
 
@@ -54,6 +55,7 @@ def build_site(
         vary: Axes that replace the figures' own.
         pdf: A file for the book as one PDF. The site then holds a copy, and links to it.
         rerun: Run a chosen notebook even if the site has its outputs for the same inputs.
+        compiled: Waits for the process that compiles Algorithm 1.
     """
     if pdf:
         check_browser()
@@ -76,7 +78,8 @@ def build_site(
         step(1, f"Notebooks to run: {len(notebooks)}{unchanged}.")
         chapters = [path.stem for path in notebooks.values()]
         pages: dict[str, Page] = {}
-        for name, notebook in run_notebooks(notebooks, injected, partial(prepare, chapters, parameters, vary)).items():
+        first = partial(prepare, chapters, parameters, vary, compiled)
+        for name, notebook in run_notebooks(notebooks, injected, first).items():
             if COUNTED_AS_ZERO not in str(notebook):  # a solve that failed is tried again in the next build
                 notebook.metadata.dmimo.inputs = digests[name]
             pages[name] = tidy(notebook, note)

@@ -50,8 +50,9 @@ def run_notebooks(
         first()
         manager = kernel_manager(sockets, cores, (forking and forking()) or KERNEL_COMMAND)
         pool = stack.enter_context(ThreadPoolExecutor(workers))
-        # Late chapters are the slow ones, and should not be left for the end.
-        jobs = {pool.submit(_run, files[page], injected, manager): page for page in reversed(list(files))}
+        # The landing page and the late chapters are the slow ones, and should not be left for the end.
+        order = [*files][:1] + [*files][:0:-1]
+        jobs = {pool.submit(_run, files[page], injected, manager): page for page in order}
         try:
             for count, job in enumerate(as_completed(jobs), 1):
                 page = jobs[job]

@@ -1,7 +1,7 @@
 """What a build does before any notebook runs: say how much there is to solve, check stored rows, and compile."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from dmimo.companion.studies.catalogue import check_stored, studies, work_needed
@@ -12,8 +12,10 @@ from dmimo.optimize.solvers import load_built_in
 from dmimo.parameters import Parameters
 
 
-def prepare(chapters: Sequence[str], parameters: Parameters, vary: Mapping[str, list[Any]]) -> None:
-    """Get ready for the chapters with these names."""
+def prepare(
+    chapters: Sequence[str], parameters: Parameters, vary: Mapping[str, list[Any]], compiled: Callable[[], object]
+) -> None:
+    """Get ready for the chapters with these names. ``compiled`` waits for the process that compiles Algorithm 1."""
     for name in vary.keys() - {axis for study in studies() for axis in study.axes}:
         message = f"no figure of the paper has the axis {name}, so --vary {name} changes none. dmimo sweep can vary it."
         warnings.warn(message, InputWarning, stacklevel=1)
@@ -26,5 +28,6 @@ def prepare(chapters: Sequence[str], parameters: Parameters, vary: Mapping[str, 
         if stale := check_stored(figures):  # a changed model is no error: each caption says what was computed instead
             advice = "dmimo reproduce renews them"
             tell(f"warning: {len(stale)} stored cases failed their check; {advice}. First: {stale[0]}")
-    if len(chapters) > 1:  # or their kernels would all compile it at once
-        load_built_in("algorithm1")
+    if len(chapters) > 1:  # or their kernels would all compile them at once
+        load_built_in("search")
+        compiled()

@@ -34,12 +34,12 @@ def compiled(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def said(capsys, monkeypatch):
+def said(capsys, monkeypatch, compiled):
     monkeypatch.setattr(prepare, "CHAPTERS", {"schemes": (FIGURE.name,)})
 
     def before(chapters, vary=None, **settings):
         capsys.readouterr()
-        prepare.prepare(chapters, Parameters(**settings), vary or {})
+        prepare.prepare(chapters, Parameters(**settings), vary or {}, lambda: compiled.append("algorithm1"))
         return capsys.readouterr().err
 
     return before
@@ -79,4 +79,4 @@ def test_an_axis_that_no_figure_has_is_named(said):
 
 @pytest.mark.parametrize(("chapters", "compiles"), [(["mine"], False), (["mine", "yours"], True)])
 def test_solvers_are_compiled_first_only_if_several_kernels_may_need_them(said, compiled, chapters, compiles):
-    assert said(chapters, antennas=4) == "" and ("algorithm1" in compiled) == compiles
+    assert said(chapters, antennas=4) == "" and compiled == ["search", "algorithm1"] * compiles

@@ -19,7 +19,12 @@ solve = solver_on(STEPS)
 
 def warm_up() -> None:
     """Compile the steps and the repair, or load them from Numba's cache."""
-    tiny = Parameters(aps=2, users=2, sum_se_target=1000)
     with announce_compilation("algorithm1", meanwhile="search"):
-        link_step(first_point(make_problem(draw_network(tiny), tiny)))
+        compile_steps()
     search.warm_up()
+
+
+def compile_steps() -> None:
+    """Compile the steps alone, in silence."""
+    tiny = Parameters(aps=2, users=2, sum_se_target=1000)
+    link_step(first_point(make_problem(draw_network(tiny), tiny)))
