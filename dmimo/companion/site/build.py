@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
+from subprocess import Popen
 from typing import Any
 
 import nbformat
@@ -19,7 +20,7 @@ from dmimo.companion.site.generated import STATUS_MARK, status_tables
 from dmimo.companion.site.pages import left_out, site_notebook, tidy, with_note
 from dmimo.companion.site.pdf import SITE_PDF, check_browser, print_site
 from dmimo.companion.site.prepare import prepare
-from dmimo.companion.site.render import SITE, render_site
+from dmimo.companion.site.render import SITE, jupyter_book, render_site
 from dmimo.companion.site.reruns import input_digests
 from dmimo.companion.site.runtime import add_runtime
 from dmimo.companion.sources import copy_parts, list_pages, source_file, title_of
@@ -62,7 +63,10 @@ def build_site(
     parameters = Parameters(**settings)
     note = changes_note(parameters.changes(), vary)
     names = list_pages(book)
-    with tempfile.TemporaryDirectory(prefix="dmimo-", ignore_cleanup_errors=True) as folder:
+    with (
+        tempfile.TemporaryDirectory(prefix="dmimo-", ignore_cleanup_errors=True) as folder,
+        jupyter_book(Path(folder)) as renderer,
+    ):
         stage = Path(folder)
         copy_parts(book, sorted({"_config.yml", "_toc.yml", "book", *(Path(name).parts[0] for name in names)}), stage)
         sources = {name: path for name in names if (path := source_file(stage, name))}
@@ -93,7 +97,7 @@ def build_site(
         with ThreadPoolExecutor(1) as meanwhile:
             is_live = any(_LIVE_MARK in str(page) for page in pages.values())
             runtime = meanwhile.submit(lambda: add_runtime(stage / SITE) if is_live else None)
-            site = _render(stage, pages, titles, parameters, with_pdf=bool(pdf))
+            site = _render(renderer, stage, pages, titles, parameters, with_pdf=bool(pdf))
             runtime.result()
         for name, page in pages.items():
             _write(site / KEPT_PAGES, name, page)
@@ -115,7 +119,13 @@ def _digest(page: Page | None) -> str | None:
 
 
 def _render(
-    stage: Path, pages: Mapping[str, Page], titles: Mapping[str, str], parameters: Parameters, *, with_pdf: bool
+    renderer: Popen[str],
+    stage: Path,
+    pages: Mapping[str, Page],
+    titles: Mapping[str, str],
+    parameters: Parameters,
+    *,
+    with_pdf: bool,
 ) -> Path:
     notebooks = {name: page for name, page in pages.items() if not isinstance(page, str)}
     status, files = status_tables(parameters, notebooks), []
@@ -126,7 +136,7 @@ def _render(
         else:
             page = site_notebook(page, name, titles)
         files.append(_write(stage, name, page))
-    site = render_site(stage, files, partial=len(pages) < len(titles), with_pdf=with_pdf)
+    site = render_site(renderer, stage, files, partial=len(pages) < len(titles), with_pdf=with_pdf)
     for name, notebook in notebooks.items():  # the download button leads to _sources
         write_download(site / "_sources", name, clean_notebook(notebook))
     return site

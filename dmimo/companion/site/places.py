@@ -25,6 +25,7 @@ def setup(app: Any) -> None:
     """Connect the extension to Sphinx."""
     app.connect("builder-inited", _keep_hidden_code_out_of_search)
     app.connect("doctree-read", _label_places)
+    app.connect("env-updated", _write_in_parallel)
     app.connect("missing-reference", _text_for_absent_place)
     app.connect("build-finished", _write_places)
 
@@ -66,6 +67,12 @@ def _pictures(section: nodes.section) -> Iterator[nodes.Element]:
         is_picture = any(output.findall(nodes.image)) or "dmimo-plotly" in output.astext()
         if "cell_output" in output["classes"] and is_picture:
             yield output
+
+
+def _write_in_parallel(app: Any, env: Any) -> None:
+    """Reading stays serial, since the first page with a label keeps it."""
+    if all(extension.parallel_write_safe for extension in app.extensions.values()):
+        app.parallel = 2
 
 
 def _text_for_absent_place(app: Any, env: Any, reference: Any, text: nodes.Element) -> nodes.Element | None:

@@ -5,6 +5,8 @@ import re
 import shutil
 import subprocess
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.resources import files
 from pathlib import Path
 
@@ -16,9 +18,38 @@ from dmimo.errors import RunError
 SITE = "_build/html"
 # A label or a glossary term may sit on a page that --only left out.
 _LABEL_WARNINGS = ["ref.ref", "ref.term", "ref.numref", "ref.eq", "myst.xref_missing"]
+_WAIT_AND_BUILD = """
+import gc, sys
+gc.disable()
+import jupyter_book.sphinx, myst_nb.sphinx_ext, sphinx.builders.html, sphinx_book_theme, sphinxcontrib.bibtex
+from jupyter_book.cli.main import main
+if sys.stdin.read():
+    main(["build", ".", "--all", "--warningiserror", "--keep-going", "--quiet"])
+"""
 
 
-def render_site(stage: Path, pages: list[str], *, partial: bool, with_pdf: bool) -> Path:
+@contextmanager
+def jupyter_book(stage: Path) -> Iterator[subprocess.Popen[str]]:
+    """Start the process for `render_site`, so that it loads while the notebooks run."""
+    with subprocess.Popen(
+        [sys.executable, "-c", _WAIT_AND_BUILD],
+        cwd=stage,
+        env={**os.environ, "PYTHONUTF8": "1", "NO_COLOR": "1"},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        encoding="utf-8",
+        errors="replace",
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def render_site(
+    process: subprocess.Popen[str], stage: Path, pages: list[str], *, partial: bool, with_pdf: bool
+) -> Path:
     """Render these files of a staged book, and return the folder of the site."""
     config = read_yaml(stage / "_config.yml")
     config["execute"] = {"execute_notebooks": "off"}
@@ -35,18 +66,9 @@ def render_site(stage: Path, pages: list[str], *, partial: bool, with_pdf: bool)
         config.pop("launch_buttons", None)
     (stage / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
 
-    command = [sys.executable, "-c", "import gc; gc.disable(); from jupyter_book.cli.main import main; main()"]
-    finished = subprocess.run(
-        [*command, "build", ".", "--all", "--warningiserror", "--keep-going", "--quiet"],
-        cwd=stage,
-        env={**os.environ, "PYTHONUTF8": "1", "NO_COLOR": "1"},
-        capture_output=True,
-        encoding="utf-8",
-        errors="replace",
-        check=False,
-    )
-    if finished.returncode:
-        raise RunError(f"the site could not be rendered:\n{_complaints(finished.stderr, stage)}")
+    _, printed = process.communicate("go")
+    if process.returncode:
+        raise RunError(f"the site could not be rendered:\n{_complaints(printed, stage)}")
     site = stage / SITE
     (site / ".nojekyll").touch()  # or GitHub Pages drops the folders whose names start with _
     shutil.copyfile(str(files("plotly") / "package_data" / "plotly.min.js"), site / "_static" / "plotly.min.js")
