@@ -32,9 +32,9 @@ def _most(checks: Sequence[Check]) -> float:
 
 @figure9(
     "links-dominate",
-    "The links draw more than half of all power, at targets 80 and 100.",
+    "The links draw more than half of all power, at each target.",
     paper="the majority",
-    rule="Direction, for the links' share against one half, at both targets, over the drops that score.",
+    rule="Direction, for the links' share against one half, at each target, over the drops that score.",
     headline="The links between APs and users draw most of the power.",
     instead=lambda checks: f"they draw as little as {min(check.ours.mean for check in checks):.0f}% of it",
     amended="this claim was not listed, and then a share of 45% was enough",

@@ -17,9 +17,9 @@ from dmimo.parameters import Parameters
 
 
 class Work(NamedTuple):
-    """The number of solves that are neither stored nor cached, and their estimated time on this machine's cores."""
+    """The solves that are neither stored nor cached, and their estimated time on this machine's cores."""
 
-    solves: int
+    jobs: list[Job]
     seconds: float
 
 
@@ -52,11 +52,11 @@ def check_stored(names: Container[str] | None = None) -> list[str]:
 def work_needed(
     parameters: Parameters, *, vary: Mapping[str, Sequence[Any]] | None = None, names: Iterable[str] | None = None
 ) -> Work:
-    """Count the solves that the named studies (by default the paper's figures) still need, and estimate the time."""
+    """List the solves that the named studies (by default the paper's figures) still need, and estimate the time."""
     wanted = set(FIGURES if names is None else names)
     plans = [plan_study(study, parameters, vary=vary) for study in studies() if study.name in wanted]
     missing = _missing([job for plan in plans for job in plan.jobs], Cache())
-    return Work(len(missing), expected_seconds(missing))
+    return Work(missing, expected_seconds(missing))
 
 
 def announce(jobs: Iterable[Job], cache: Cache, workers: int | None) -> bool:

@@ -80,3 +80,8 @@ def test_an_axis_that_no_figure_has_is_named(said):
 @pytest.mark.parametrize(("chapters", "compiles"), [(["mine"], False), (["mine", "yours"], True)])
 def test_solvers_are_compiled_first_only_if_several_kernels_may_need_them(said, compiled, chapters, compiles):
     assert said(chapters, antennas=4) == "" and compiled == ["search", "algorithm1"] * compiles
+
+
+def test_figures_that_several_chapters_may_share_are_solved_first_and_once(said):
+    assert "Solves to do: 4." in said([*DRAWS_IT, "index"], antennas=4)
+    assert "need no solves" in said(DRAWS_IT, antennas=4)

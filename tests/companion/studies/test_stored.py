@@ -147,10 +147,10 @@ def test_reproduce_refuses_a_wrong_name_and_a_foreign_file(stored, run_dmimo, tm
 
 def test_without_stored_files_there_are_fewer_drops_and_a_note(stored, solved):
     shutil.rmtree(stored)
-    assert catalogue.work_needed(Parameters(), names=["first", "second"]).solves == 6
+    assert len(catalogue.work_needed(Parameters(), names=["first", "second"]).jobs) == 6
     table = study_rows(FIRST, Parameters())
     assert len(table) == 4 and "2 of the usual 3 drops" in table.attrs["notes"][0]
-    assert catalogue.work_needed(Parameters(), names=["first", "second"]).solves == 2
+    assert len(catalogue.work_needed(Parameters(), names=["first", "second"]).jobs) == 2
     pd.testing.assert_frame_equal(study_rows(FIRST, Parameters()), table)
     assert len(solved) == 4
 
