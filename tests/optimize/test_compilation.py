@@ -30,6 +30,8 @@ for values, scheme, solver in json.load(sys.stdin):
 """
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_the_array_forms_give_the_answers_of_the_compiled_loops():
     done = subprocess.run(
         [sys.executable, "-c", WITHOUT_NUMBA], input=json.dumps(CASES), capture_output=True, text=True

@@ -42,8 +42,8 @@ def _most(checks: Sequence[Check]) -> float:
 def _links_dominate(rows: Rows) -> Iterator[Check]:
     for target, there in rows.along(TARGET).items():
         share = (100 * there["links_w"] / sum(there[f"{part}_w"] for part in POWER_PARTS))[there.scores > 0]
-        over_half = {f"target {target:g}": mean(share - 50)}
-        yield direction("share", over_half, unit="%", reasons=("under half", "about half"))._replace(ours=mean(share))
+        check = direction("", {"": mean(share - 50)}, unit="%", reasons=("under half", "about half"))
+        yield check._replace(label=f"share at target {target:g}", ours=mean(share))
 
 
 @figure9(

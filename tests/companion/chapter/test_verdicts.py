@@ -37,4 +37,4 @@ def test_the_summary_gives_the_verdict_and_what_we_found_instead(page):
 def test_a_chapter_shows_the_verdicts_at_its_own_parameters_and_how_to_get_more(page):
     verdicts.show_verdicts(Parameters(aps=8, users=3, side_m=200, drops=2), {"sum_se_target": [1]}, "figure9")
     assert [line.b.text for line in page()("summary")] == ["not tested"] * 3
-    assert "share, target 1:" in page().text and "drops = 20" in page().text
+    assert "share at target 1:" in page().text and "drops = 20" in page().text
