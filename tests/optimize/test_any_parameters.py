@@ -72,6 +72,8 @@ def merits(setting, scheme, solver, drops=DROPS):
     return np.array(values)
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 @pytest.mark.parametrize(("setting", "scheme"), QUICK, ids=str)
 def test_repair_comes_close_to_search_where_rounding_alone_does_not(setting, scheme):
     ours, best = (merits(setting, scheme, solver, drops=3) for solver in ("algorithm1", "search"))
