@@ -36,7 +36,7 @@ def test_a_verdict_and_its_condition_are_in_view_on_a_phone(open_chapter):
 def test_a_verdict_leads_to_its_claim_with_the_rule_in_view(open_chapter, width):
     open_chapter("claims")  # skips if that page was left out
     page = open_chapter("index", width=width)
-    page.get_by_role("link", name="Rounding the method").click()
+    page.get_by_role("link", name="rounding them loses").click()
     page.wait_for_url(re.compile(r"claims\.html#claim-rounding-loss$"))
     page.wait_for_timeout(2000)  # the theme scrolls smoothly
     claim = page.locator("#claim-rounding-loss")

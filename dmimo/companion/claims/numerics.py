@@ -97,7 +97,7 @@ def _rounding_found(checks: Sequence[Check]) -> str:
     paper="no noticeable loss",
     rule="Small, at each target that enough relaxed answers reach: the loss as printed, and the loss when finished.",
     figure="figure4",
-    headline="The method lets a link be partly on; rounding it to on or off then loses almost nothing.",
+    headline="The method lets links be partly on; rounding them loses almost nothing.",
     instead=_rounding_found,
     caveat="The paper counts a missed target as zero, however small the miss (erratum 10).",
     amended="we judged the rounding as printed alone",
