@@ -16,7 +16,7 @@ from dmimo.errors import InputError
 
 PACKAGE = Path(__file__).resolve().parents[2]
 # The labs need neither the book's toolchain nor Numba, pandas and Arrow, which are most of a full installation.
-LAB_PACKAGES = "clarabel|cvxpy|ipykernel|ipywidgets|jupyterlab|matplotlib|numpy|pydantic|pyyaml|scipy|typer"
+LAB_PACKAGES = "chardet|clarabel|cvxpy|ipykernel|ipywidgets|jupyterlab|matplotlib|numpy|pydantic|pyyaml|scipy|typer"
 
 
 def lab_requirements() -> str:

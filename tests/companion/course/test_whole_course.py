@@ -177,6 +177,7 @@ def test_a_bad_submission_costs_only_its_own_points(kit, folders, tmp_path):
     assert (tmp_path / "marks-earlier-1.csv").read_text(encoding="utf-8") == "edited by hand"
 
 
+@pytest.mark.ci
 def test_a_students_folder_installs_and_runs_elsewhere(kit, folders, tmp_path):
     """Needs a package index. The solved labs run too, playgrounds included, since they import more."""
     home = shutil.copytree(folders[0], tmp_path / "my labs é")
