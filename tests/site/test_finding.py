@@ -153,6 +153,8 @@ def test_the_sliders_follow_a_drag(open_chapter):
     box = area.bounding_box()
     page.mouse.down()
     page.mouse.move(box["x"] + 0.7 * box["width"], box["y"] + box["height"] / 2, steps=5)
+    for _ in range(5):  # the camera follows in later frames, which a busy machine draws late
+        page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done, 100)))")
     page.mouse.up()
     angle = area.evaluate("({layout: {scene: {camera: {eye}}}}) => (Math.atan2(eye.y, eye.x) * 180) / Math.PI")
     assert abs(angle - before) > 10 and abs(int(turn.input_value()) - angle) <= 2.5
